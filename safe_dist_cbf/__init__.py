@@ -1,0 +1,1 @@
+"""Distributed control barrier functions that keep a team of mobile robots safe."""

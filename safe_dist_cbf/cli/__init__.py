@@ -1,0 +1,1 @@
+"""The `safe-dist-cbf` command: one module for each subcommand."""

@@ -1,0 +1,1 @@
+"""What one robot computes and tells its teammates. Nothing here does I/O."""

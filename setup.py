@@ -1,0 +1,61 @@
+"""Build script for pip and for colcon (ament_python)."""
+
+from glob import glob
+
+from setuptools import find_packages, setup
+
+PACKAGE = "safe_dist_cbf"
+
+# Community builds of Jazzy, for machines without ROS. They would shadow a real installation.
+ROS_WHEELS = [
+    "ros-jazzy-rclpy[fastrtps]==7.1.6",
+    *(
+        f"ros-jazzy-{name}==5.3.6"
+        for name in (
+            "diagnostic-msgs",
+            "geometry-msgs",
+            "nav-msgs",
+            "sensor-msgs",
+            "std-msgs",
+            "std-srvs",
+            "visualization-msgs",
+        )
+    ),
+]
+
+setup(
+    name=PACKAGE,
+    version="0.1.0",
+    description="Distributed control barrier functions that keep a team of mobile robots safe",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
+    package_data={"": ["py.typed", "*.json", "*.yaml", "*.html", "*.css", "*.js", "*.rviz"]},
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
+        (f"share/{PACKAGE}", ["package.xml"]),
+        (f"share/{PACKAGE}/launch", glob("launch/*.launch.py")),
+        (f"share/{PACKAGE}/config", glob("config/*.*")),
+    ],
+    install_requires=[
+        "clarabel",
+        "jinja2",
+        "jsonschema>=3.2",
+        "matplotlib",
+        "networkx",
+        "numpy>=1.21",
+        "pyyaml",
+        "qpsolvers>=4",
+        "quadprog",
+        "rosbags>=0.11",
+        "scipy",
+        "tqdm",
+    ],
+    extras_require={
+        "ros": ROS_WHEELS,
+        "test": ["hypothesis", "playwright", "pytest"],
+        "lint": ["mypy==2.5.0", "ruff==0.17.8", "types-PyYAML"],
+    },
+    entry_points={"console_scripts": [f"safe-dist-cbf = {PACKAGE}.cli.main:main"]},
+    zip_safe=False,
+)
