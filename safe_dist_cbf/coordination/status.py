@@ -1,0 +1,107 @@
+"""What a robot says of itself on every tick."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+
+class State(IntEnum):
+    """Bags store these numbers, so they never change."""
+
+    ACTIVE = 0
+    ARRIVED = 1
+    WAITING = 2
+    UNHEARD = 3
+    NO_POSE = 4
+    STALE_POSE = 5
+    BAD_POSE = 6
+    POSE_JUMP = 7
+    STALE_REQUEST = 8
+    STALE_SCAN = 9
+    STOPPED = 10
+    RETIRED = 11
+    BRAKING = 12
+    STUCK = 13
+    INFEASIBLE = 14
+    OVERDRAWN = 15
+    BUDGET_LOST = 16
+    NOT_FINITE = 17
+    OUTSIDE = 18
+
+
+class Drop(IntEnum):
+    """Why a teammate's message was thrown away. Bags store these numbers too."""
+
+    MALFORMED = 1
+    NOT_FINITE = 2
+    OTHER_VERSION = 3
+    OTHER_SCENARIO = 4
+
+
+_STATE_TEXT = {
+    State.ACTIVE: "under way",
+    State.ARRIVED: "at its goal",
+    State.WAITING: "waiting until {} is ready",
+    State.UNHEARD: "held back: {} is not heard. Restart it, or retire it",
+    State.NO_POSE: "stopped: no pose has arrived",
+    State.STALE_POSE: "stopped: the pose is stale",
+    State.BAD_POSE: "stopped: the pose is not finite",
+    State.POSE_JUMP: "stopped: the pose jumped. Check it, then resume",
+    State.STALE_REQUEST: "stopped: no fresh, finite cmd_vel_nominal",
+    State.STALE_SCAN: "stopped: no fresh laser scan for {}",
+    State.STOPPED: "stopped by the operator",
+    State.RETIRED: "retired",
+    State.BRAKING: "braking: too fast this close to {}",
+    State.STUCK: "stuck: no progress past {}",
+    State.INFEASIBLE: "no command keeps {}; taking the one that breaks it least",
+    State.OVERDRAWN: "waiting: its part of {} is below zero until teammates make it up",
+    State.BUDGET_LOST: "stopped: restarted with no record of what it owes the retired {}",
+    State.NOT_FINITE: "stopped: {} gave a number that is not finite",
+    State.OUTSIDE: "on the wrong side of {}; it will go no further in",
+}
+_DROP_TEXT = {
+    Drop.MALFORMED: "is malformed",
+    Drop.NOT_FINITE: "holds a number that is not finite",
+    Drop.OTHER_VERSION: "has another protocol version",
+    Drop.OTHER_SCENARIO: "comes from a different scenario",
+}
+
+
+class Traffic(NamedTuple):
+    """Messages since this agent started.
+
+    `lost` counts those that never came or were overtaken. `age` bounds, in seconds, the age of
+    the oldest news now in use from a close teammate. `dropped_from` is a name, or empty.
+    """
+
+    received: int = 0
+    lost: int = 0
+    dropped: int = 0
+    age: float = 0.0
+    last_drop: Drop | None = None
+    dropped_from: str = ""
+
+    def explain_drops(self) -> str:
+        if self.last_drop is None:
+            return ""
+        sender = self.dropped_from or "an unknown sender"
+        return f"{self.dropped} dropped; the last, from {sender}, {_DROP_TEXT[self.last_drop]}"
+
+
+class Status(NamedTuple):
+    """`subject` is the name of the robot or barrier that `state` is about, or empty.
+
+    `time` is the team's time, and None until this robot has started. `y` and `multipliers` have
+    an entry for each of `Team.team_barriers`. `held_by` names each teammate or barrier that
+    changed the command, with its multiplier in m/s.
+    """
+
+    state: State
+    subject: str = ""
+    time: float | None = None
+    y: tuple[float, ...] = ()
+    multipliers: tuple[float, ...] = ()
+    held_by: tuple[tuple[str, float], ...] = ()
+    traffic: Traffic = Traffic()
+
+    def explain(self) -> str:
+        return _STATE_TEXT[self.state].format(self.subject or "the task")

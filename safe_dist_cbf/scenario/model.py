@@ -1,0 +1,40 @@
+"""A checked, frozen scenario."""
+
+from dataclasses import dataclass
+
+from safe_dist_cbf.coordination.team import Team
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    """`kind` is crash, restart or retire, of one robot, or partition, of several."""
+
+    at: float
+    kind: str
+    robots: tuple[str, ...]
+    until: float = float("inf")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Faults:
+    """What the simulator does to the team. `events` are in order of time."""
+
+    loss: float = 0.0
+    duplicate: float = 0.0
+    delay: tuple[float, float] = (0.0, 0.0)
+    pose_noise: float = 0.0
+    jitter: float = 0.0
+    events: tuple[Event, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario(Team):
+    """A team, how long it runs and what goes wrong.
+
+    `text` is a scenario file that loads to this same scenario, with any overrides applied.
+    """
+
+    name: str
+    duration: float
+    faults: Faults
+    text: str
