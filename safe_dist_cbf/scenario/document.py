@@ -1,0 +1,248 @@
+"""YAML text to a tree that remembers its lines, and plain data back to text.
+
+Scalars stay text until the schema says what they are. YAML's own guesses would read a robot
+called `no` as false, `010` as eight and `1e-3` as a word.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import yaml
+
+from safe_dist_cbf.errors import InputError
+from safe_dist_cbf.scenario.mistakes import quote
+
+MAX_CHARACTERS = 2_000_000
+MAX_VALUES = 200_000
+MAX_DEPTH = 20
+
+NUMBER = re.compile(r"[-+]?([0-9]+(_[0-9]+)*(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?\Z")
+
+_Loader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_SafeDumper: Any = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+_UNPRINTABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
+_INDENT = re.compile(r"^ *[\xa0\u2007\u202f][ \xa0\u2007\u202f]*", re.MULTILINE)
+_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "seq", "map")}
+
+
+class Node(NamedTuple):
+    """`origin` says where it was written: a file and a line, or a `--set`."""
+
+    value: "str | list[Node] | dict[str, Node]"
+    origin: str
+    quoted: bool = False
+
+    @property
+    def is_null(self) -> bool:
+        return not self.quoted and self.value in ("", "~", "null", "Null", "NULL")
+
+    def child(self, key: str | int) -> "Node | None":
+        if isinstance(self.value, dict):
+            return self.value.get(str(key))
+        if isinstance(self.value, list) and isinstance(key, int) and key < len(self.value):
+            return self.value[key]
+        return None
+
+    def text(self, key: str) -> str:
+        """The scalar under `key`, or nothing."""
+        child = self.child(key)
+        return child.value.strip() if child and isinstance(child.value, str) else ""
+
+
+def parse_document(text: str, origin: Callable[[int], str]) -> Node:
+    """`origin` names a line, counted from 1, for messages."""
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"{origin(1)}: is longer than the limit of {MAX_CHARACTERS:,} characters.")
+    text = re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    # Text pasted from a web page is indented with no-break spaces.
+    text = _INDENT.sub(lambda indent: " " * len(indent[0]), text)
+    if bad := _UNPRINTABLE.search(text):
+        line = text.count("\n", 0, bad.start()) + 1
+        raise InputError(
+            f"{origin(line)}: holds the unprintable character {bad[0]!r}. "
+            "Remove it, and save the scenario as plain text."
+        )
+    try:
+        return _Composer(yaml.parse(text, _Loader), origin).document()
+    except yaml.MarkedYAMLError as error:
+        raise _syntax_error(error, text.split("\n"), origin) from error
+
+
+def _syntax_error(
+    error: yaml.MarkedYAMLError, lines: list[str], origin: Callable[[int], str]
+) -> InputError:
+    line = min(error.problem_mark.line + 1 if error.problem_mark else 1, len(lines))
+    if re.match(r"[ -]*\t", lines[line - 1]):
+        return InputError(f"{origin(line)}: YAML cannot be indented with a tab. Use spaces.")
+    context = ""
+    if error.context_mark and error.context_mark.line + 1 < line:
+        context = f" {error.context} that begins on line {error.context_mark.line + 1}"
+    mend = "Check the indentation, brackets and quotes, and that a space follows each colon."
+    if "{name}" in lines[line - 1]:
+        mend = "Put quotes round a topic that holds {name}."
+    return InputError(f"{origin(line)}: is not valid YAML: {error.problem}{context}. {mend}")
+
+
+class _Anchor(NamedTuple):
+    node: Node
+    values: int
+    characters: int
+
+
+class _Composer:
+    """Builds the tree, and stops as soon as it is past a limit, counting what aliases repeat."""
+
+    def __init__(self, events: Iterator[Any], origin: Callable[[int], str]) -> None:
+        self._events = events
+        self._origin = origin
+        self._anchors: dict[str, _Anchor] = {}
+        self._values = self._characters = 0
+
+    def document(self) -> Node:
+        roots = (
+            self._node(next(self._events), 0)
+            for event in self._events
+            if isinstance(event, yaml.DocumentStartEvent)
+        )
+        filled = (root for root in roots if root.value != "" or root.quoted)
+        first = next(filled, Node("", self._origin(1)))
+        if second := next(filled, None):
+            raise InputError(f"{second.origin}: a second document begins. Remove the --- above.")
+        return first
+
+    def _node(self, event: Any, depth: int) -> Node:
+        origin = self._origin(event.start_mark.line + 1)
+        if isinstance(event, yaml.AliasEvent):
+            return self._alias(event.anchor, origin, depth)
+        if event.tag is not None and event.tag not in _TAGS:
+            raise InputError(f"{origin}: the tag {quote(event.tag)} is not supported. Remove it.")
+        values, characters = self._values, self._characters
+        self._count(origin, depth, 1, len(getattr(event, "value", "")))
+        if isinstance(event, yaml.ScalarEvent):
+            node = Node(event.value, origin, quoted=bool(event.style))
+        elif isinstance(event, yaml.SequenceStartEvent):
+            node = Node(self._list(origin, depth + 1), origin)
+        else:
+            node = Node(self._mapping(depth + 1), origin)
+        if event.anchor:
+            size = self._values - values, self._characters - characters
+            self._anchors[event.anchor] = _Anchor(node, *size)
+        return node
+
+    def _alias(self, name: str, origin: str, depth: int) -> Node:
+        if name not in self._anchors:
+            raise InputError(
+                f"{origin}: *{name} has no complete &{name} above it. Define it first."
+            )
+        node, values, characters = self._anchors[name]
+        self._count(origin, depth + height(node), values, characters)
+        return node
+
+    def _count(self, origin: str, depth: int, values: int, characters: int) -> None:
+        self._values += values
+        self._characters += characters
+        if depth > MAX_DEPTH:
+            raise InputError(f"{origin}: is nested deeper than the limit of {MAX_DEPTH} levels.")
+        if self._values > MAX_VALUES or self._characters > MAX_CHARACTERS:
+            raise InputError(
+                f"{origin}: with its aliases written out, the scenario is past the limit of "
+                f"{MAX_VALUES:,} keys and values or {MAX_CHARACTERS:,} characters."
+            )
+
+    def _list(self, origin: str, depth: int) -> list[Node]:
+        items, events = [], []
+        while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
+            items.append(self._node(event, depth))
+            events.append(event)
+        # [1,5, 2] would pass for three numbers. Only the uneven spacing gives it away.
+        if len(events) > 2 and all(_is_whole(event) for event in events):
+            joined = [_split_number(*pair) for pair in pairwise(events)]
+            if any(joined) and not all(_adjoin(*pair) for pair in pairwise(events)):
+                raise _decimal_comma(origin, next(filter(None, joined)))
+        return items
+
+    def _mapping(self, depth: int) -> dict[str, Node]:
+        entries: dict[str, Node] = {}
+        last = None
+        while not isinstance(event := next(self._events), yaml.MappingEndEvent):
+            key = self._node(event, depth)
+            if not isinstance(key.value, str):
+                raise InputError(f"{key.origin}: a key must be a word. Check the brackets.")
+            if number := _split_number(last, event):
+                raise _decimal_comma(key.origin, number)
+            name = key.value.strip()
+            if name in entries:
+                raise InputError(
+                    f"{key.origin}: the key {quote(name)} is given twice, first at "
+                    f"{entries[name].origin}. Remove one."
+                )
+            value = self._node(last := next(self._events), depth)
+            entries[name] = Node(value.value, key.origin, value.quoted)
+        return _merged(entries)
+
+
+def height(node: Node) -> int:
+    """How many levels lie below `node`."""
+    if isinstance(node.value, str):
+        return 0
+    children = node.value.values() if isinstance(node.value, dict) else node.value
+    return 1 + max(map(height, children), default=0)
+
+
+def _merged(entries: dict[str, Node]) -> dict[str, Node]:
+    """Applies YAML's merge key, `<<: *anchor`."""
+    if merge := entries.pop("<<", None):
+        for source in merge.value if isinstance(merge.value, list) else [merge]:
+            if not isinstance(source.value, dict):
+                raise InputError(f"{merge.origin}: << takes keys and values, as in <<: *anchor.")
+            entries = source.value | entries
+    return entries
+
+
+def _is_whole(event: Any) -> bool:
+    return (
+        isinstance(event, yaml.ScalarEvent)
+        and not event.style
+        and event.value.lstrip("+-").isdecimal()
+    )
+
+
+def _adjoin(first: Any, second: Any) -> bool:
+    return bool(second.start_mark.index == first.end_mark.index + 1)
+
+
+def _split_number(first: Any, second: Any) -> str:
+    """The number that two scalars make if the comma between them is a decimal one, or nothing."""
+    if _is_whole(first) and _is_whole(second) and second.value.isdecimal():
+        return f"{first.value},{second.value}" if _adjoin(first, second) else ""
+    return ""
+
+
+def _decimal_comma(origin: str, number: str) -> InputError:
+    return InputError(
+        f"{origin}: {quote(number)} looks like a number with a decimal comma. Write it with a "
+        "point, or put a space after the comma if these are two values."
+    )
+
+
+class _Dumper(_SafeDumper):  # type: ignore[misc]
+    def ignore_aliases(self, data: object) -> bool:
+        return True
+
+
+# Text that we would read back as a number gets quotes.
+_Dumper.add_implicit_resolver("tag:yaml.org,2002:float", NUMBER, list("-+.0123456789"))
+
+
+def dump_document(data: dict[str, Any]) -> str:
+    """Text that reads back as `data`, with every float exact."""
+    return yaml.dump(
+        data,
+        Dumper=_Dumper,
+        default_flow_style=None,
+        sort_keys=False,
+        allow_unicode=True,
+        width=100,
+    )

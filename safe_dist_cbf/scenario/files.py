@@ -1,0 +1,80 @@
+"""Finds a scenario file and decodes it, however an editor saved it."""
+
+import codecs
+import os
+from pathlib import Path
+
+from safe_dist_cbf.errors import InputError
+from safe_dist_cbf.scenario.document import MAX_CHARACTERS
+from safe_dist_cbf.scenario.mistakes import suggest
+
+SHIPPED = Path(__file__).parent / "shipped"
+
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_MAX_BYTES = 4 * (MAX_CHARACTERS + 1)
+
+
+def shipped_names() -> list[str]:
+    """The scenarios that can be loaded by name."""
+    return sorted(path.stem for path in SHIPPED.glob("*.yaml"))
+
+
+def find_scenario(file_or_name: str | Path) -> Path:
+    """The file itself, or else the shipped scenario of that name."""
+    name = str(file_or_name)
+    file = os.path.expanduser(name)  # Launch arguments reach us without a shell.
+    if os.path.exists(file) and not os.path.isdir(file):
+        return Path(file)
+    if name in shipped_names():
+        return SHIPPED / f"{name}.yaml"
+    problem = "is a folder, not a scenario file" if os.path.isdir(file) else "no such file"
+    raise InputError(
+        f"{name}: {problem}. Give a YAML file or the name of a shipped scenario. "
+        + suggest(name, shipped_names())
+    )
+
+
+def scenario_folder(file_or_name: str | Path) -> Path:
+    """The folder in which a scenario's own barrier and task classes are looked for first."""
+    return find_scenario(file_or_name).absolute().parent
+
+
+def read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(_MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it: {error.strerror}.") from error
+    if len(data) > _MAX_BYTES:
+        raise InputError(f"{path}: is longer than the limit of {MAX_CHARACTERS:,} characters.")
+    encoding = _encoding(data)
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise InputError(f"{path}: is not whole {encoding} text. Save it as UTF-8.") from error
+        # Keys, numbers and ROS names are ASCII, which all Windows code pages share.
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # With no mark, the zero bytes of the first character tell (YAML 1.2, section 5.2).
+    match [byte == 0 for byte in data[:4]]:
+        case [True, True, True, False]:
+            return "utf-32-be"
+        case [False, True, True, True]:
+            return "utf-32-le"
+        case [True, False, *_]:
+            return "utf-16-be"
+        case [False, True, *_]:
+            return "utf-16-le"
+    return "utf-8"

@@ -1,0 +1,110 @@
+"""The stages of loading in order, and the place that a mistake is reported at."""
+
+import dataclasses
+from collections.abc import Iterable
+from pathlib import Path
+
+from safe_dist_cbf.errors import InputError
+from safe_dist_cbf.scenario import build
+from safe_dist_cbf.scenario.classes import barrier_class, barrier_names, task_class
+from safe_dist_cbf.scenario.document import Node, dump_document, parse_document
+from safe_dist_cbf.scenario.files import find_scenario, read_text, scenario_folder
+from safe_dist_cbf.scenario.fingerprint import fingerprint
+from safe_dist_cbf.scenario.mistakes import BadKeyError, KeyPath, quote
+from safe_dist_cbf.scenario.model import Scenario
+from safe_dist_cbf.scenario.overrides import apply_override
+from safe_dist_cbf.scenario.rules import check_rules
+from safe_dist_cbf.scenario.schema import scenario_schema
+from safe_dist_cbf.scenario.values import read_values
+
+
+def load_scenario(file_or_name: str | Path, overrides: Iterable[str] = ()) -> Scenario:
+    """Load a file or a shipped scenario. Each override is "key.path=VALUE". Raises InputError."""
+    path = find_scenario(file_or_name)
+    return parse_scenario(read_text(path), str(path), overrides, import_from=scenario_folder(path))
+
+
+def parse_scenario(
+    text: str, source: str, overrides: Iterable[str] = (), *, import_from: Path | None = None
+) -> Scenario:
+    """Load `text`, which messages call `source`. Raises InputError.
+
+    A user's barrier or task class is imported only if `import_from` is given, a folder that is
+    searched before `sys.path`. Without it no code is run, whoever wrote the text.
+    """
+    root = parse_document(text, lambda line: f"{source}, line {line}")
+    if not isinstance(root.value, dict):
+        problem = "is empty" if root.is_null else "is not a scenario"
+        raise InputError(f"{source}: {problem}. It needs the keys version, robots and task.")
+    root = root._replace(origin=source)
+    overrides = list(overrides)
+    for override in overrides:
+        root = apply_override(root, override, source)
+    root = _with_task_in_full(root)
+    try:
+        scenario = _build(root, Path(source).stem, import_from)
+        check_rules(scenario)
+    except BadKeyError as error:
+        raise InputError(f"{_place(root, error.path)}: {error}") from error
+    return dataclasses.replace(scenario, fingerprint=fingerprint(scenario))
+
+
+def _with_task_in_full(root: Node) -> Node:
+    task = root.child("task")
+    if task and isinstance(task.value, str) and isinstance(root.value, dict):
+        return root._replace(value=root.value | {"task": Node({"type": task}, task.origin)})
+    return root
+
+
+def _build(root: Node, name: str, folder: Path | None) -> Scenario:
+    task_node, listed = root.child("task"), root.child("barriers")
+    barrier_nodes = listed.value if listed and isinstance(listed.value, list) else []
+    task = task_class(task_node, folder) if task_node else None
+    barriers = [barrier_class(node, index, folder) for index, node in enumerate(barrier_nodes)]
+    data = read_values(root, scenario_schema(task, barriers))
+    assert task is not None  # The schema requires it.
+    rate = data.get("rate", build.DEFAULT_RATE)
+    robots = build.build_robots(data, rate)
+    names = [robot.name for robot in robots]
+    return Scenario(
+        name=name,
+        rate=rate,
+        duration=data.get("duration", build.DEFAULT_DURATION),
+        robots=robots,
+        edges=build.build_edges(data.get("graph", []), names),
+        task=build.build_instance(task, data["task"], ("task",)),
+        barriers=tuple(
+            build.build_instance(
+                barriers[i], data["barriers"][i] | {"name": label}, ("barriers", i)
+            )
+            for i, label in enumerate(barrier_names(barrier_nodes))
+        ),
+        coordination=build.build_coordination(data.get("coordination", {})),
+        faults=build.build_faults(data.get("faults", {}), dict.fromkeys(names)),
+        text=dump_document(data),
+        fingerprint=0,
+    )
+
+
+def _place(root: Node, path: KeyPath) -> str:
+    """Where the value at `path` was written, or would be, and its key as `--set` spells it."""
+    match path:
+        case ("robots", int(), str(key)) if not _find(root, path) and _find(
+            root, ("defaults", key)
+        ):
+            path = ("defaults", key)
+    origin, words = root.origin, []
+    for length, key in enumerate(path, 1):
+        node = _find(root, path[:length])
+        origin = node.origin if node else origin
+        name = node.text("name") if node and isinstance(key, int) else ""
+        word = name if name.isidentifier() and path[-1] != "name" else str(key)
+        words.append(word if word.isprintable() and 0 < len(word) <= 64 else quote(word))
+    return f"{origin}: {'.'.join(words)}"
+
+
+def _find(root: Node, path: KeyPath) -> Node | None:
+    node: Node | None = root
+    for key in path:
+        node = node.child(key) if node else None
+    return node

@@ -1,0 +1,85 @@
+"""Whether a set of positions, such as the starts or the goals, is inside a barrier's safe set."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from safe_dist_cbf.barriers.base import Barrier, Face, PairBarrier, RobotBarrier, TeamBarrier
+from safe_dist_cbf.coordination.team import Team
+from safe_dist_cbf.models.geometry import Vector
+from safe_dist_cbf.scenario.classes import describe
+from safe_dist_cbf.scenario.mistakes import BadKeyError
+
+_ROUNDING = 1e-12  # A position written exactly on the boundary is inside.
+
+
+class Breach(NamedTuple):
+    """A value of h, and the indices of the robots that it depends on."""
+
+    value: float
+    robots: Sequence[int]
+
+    def who(self, team: Team) -> str:
+        if len(self.robots) > 2:
+            return "the team"
+        return " and ".join(team.robots[robot].name for robot in self.robots)
+
+
+def find_breach(
+    team: Team, index: int, positions: Sequence[Vector | None], time: float
+) -> Breach | None:
+    """The first negative value of barrier `index`. A position of None is unknown."""
+    barrier = team.barriers[index]
+    known = {robot: position for robot, position in enumerate(positions) if position is not None}
+    try:
+        return next((h for h in _values(team, barrier, known, time) if h.value < -_ROUNDING), None)
+    except BadFaceError as error:
+        raise BadKeyError(("barriers", index), f"{type(barrier).__name__} {error}") from error
+    except Exception as error:  # The class may be the user's.
+        message = f"{type(barrier).__name__} failed: {describe(error)}."
+        raise BadKeyError(("barriers", index), message) from error
+
+
+class BadFaceError(Exception):
+    """A barrier class gave something that the controller could not use."""
+
+
+def _values(
+    team: Team, barrier: Barrier, known: dict[int, Vector], time: float
+) -> Iterator[Breach]:
+    robots = team.robots
+    if isinstance(barrier, RobotBarrier):
+        for robot, position in known.items():
+            for face in barrier.faces(robots[robot], *position):
+                yield Breach(_value(face), (robot,))
+    elif isinstance(barrier, TeamBarrier):
+        members = team.members(barrier)
+        if all(robot in known for robot in members):
+            load = math.fsum(_value(barrier.load(robots[i], *known[i])) for i in members)
+            yield Breach(barrier.bound + barrier.bound_rate * time - load, members)
+    elif isinstance(barrier, PairBarrier):
+        for i, j in _near_pairs(team, barrier, known) if barrier.side > 0 else team.edges:
+            if i in known and j in known:
+                gap = math.dist(known[i], known[j]) - barrier.limit(robots[i], robots[j])
+                yield Breach(barrier.side * gap, (i, j))
+
+
+def _value(face: Face) -> float:
+    if not isinstance(face, Face) or not all(map(math.isfinite, face)):
+        raise BadFaceError(f"gave {face!r}. It must give Face objects that hold finite numbers.")
+    return face.value
+
+
+def _near_pairs(
+    team: Team, barrier: PairBarrier, known: dict[int, Vector]
+) -> Iterator[tuple[int, int]]:
+    """Every pair that could be within its limit, found on a grid so that large teams load fast."""
+    size = max(1e-6, *(barrier.limit(robot, robot) for robot in team.robots))
+    cells: dict[tuple[float, ...], list[int]] = defaultdict(list)
+    for robot, (x, y) in known.items():
+        column, row = x // size, y // size
+        for cell in product((column - 1, column, column + 1), (row - 1, row, row + 1)):
+            yield from ((other, robot) for other in cells.get(cell, ()))
+        cells[column, row].append(robot)
