@@ -14,3 +14,27 @@ def sign_rate(disagreement: float, gain: float, boundary_layer: float) -> float:
     if abs(disagreement) < boundary_layer:
         return -gain * disagreement / boundary_layer
     return -gain * ((disagreement > 0) - (disagreement < 0))
+
+
+def y_step(
+    law: str,
+    gain: float,
+    boundary_layer: float | None,
+    disagreement: float,
+    tick: float,
+    stiffness: float,
+) -> float:
+    """One tick of `sign` or `gradient`.
+
+    `stiffness` bounds dz/dy, times the age in ticks of the news. A sampled loop rings once a step
+    exceeds 2 z / stiffness, so the automatic layer and the gradient's gain both stop at half that.
+    """
+    if law == "gradient":
+        return tick * gradient_rate(disagreement, min(gain, 1 / (tick * stiffness)))
+    width = gain * tick * stiffness if boundary_layer is None else boundary_layer
+    return tick * sign_rate(disagreement, gain, width)
+
+
+def edge_step(price: float, peer_price: float, stiffness: float) -> float:
+    """What `edge` hands a neighbour whose multiplier is higher, in one tick."""
+    return max(peer_price - price, 0.0) / stiffness

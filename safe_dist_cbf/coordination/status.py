@@ -41,7 +41,7 @@ _STATE_TEXT = {
     State.ACTIVE: "under way",
     State.ARRIVED: "at its goal",
     State.WAITING: "waiting until {} is ready",
-    State.UNHEARD: "held back: {} is not heard. Restart it, or retire it",
+    State.UNHEARD: "{} is not heard, so it could be anywhere in reach. Restart or retire it",
     State.NO_POSE: "stopped: no pose has arrived",
     State.STALE_POSE: "stopped: the pose is stale",
     State.BAD_POSE: "stopped: the pose is not finite",

@@ -7,6 +7,7 @@ from functools import cached_property
 import networkx as nx
 
 from safe_dist_cbf.barriers.base import Barrier, PairBarrier, TeamBarrier
+from safe_dist_cbf.coordination.split import Split, split_barrier
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.tasks.base import Task
 
@@ -75,6 +76,19 @@ class Team:
     @cached_property
     def hold(self) -> float:
         return max(robot.hold for robot in self.robots)
+
+    @cached_property
+    def splits(self) -> dict[str, Split]:
+        """How each team barrier is divided, by its name."""
+        return {
+            barrier.name: split_barrier(
+                barrier,
+                {member: self.robots[member] for member in self.members(barrier)},
+                self.graph,
+                self.coordination.fail_stop,
+            )
+            for barrier in self.team_barriers
+        }
 
     def contacts(self, robot: int) -> list[int]:
         """The robots with which `robot` exchanges messages."""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from safe_dist_cbf.models.geometry import Pose, Vector
 
@@ -35,17 +36,17 @@ class Robot:
     pose_timeout: float = 0.3
     topics: Topics = Topics()
 
-    @property
+    @cached_property
     def braking_time(self) -> float:
         """Seconds from full speed to rest."""
         return 0.0 if self.max_accel == math.inf else self.max_speed / self.max_accel
 
-    @property
+    @cached_property
     def braking_distance(self) -> float:
         """Metres from full speed to rest."""
         return self.max_speed * self.braking_time / 2 if self.braking_time else 0.0
 
-    @property
+    @cached_property
     def hold(self) -> float:
         """The most seconds' worth of motion that one command can cause, braking included."""
         return self.command_timeout + self.braking_time / 2

@@ -1,0 +1,44 @@
+"""Runs a scenario and judges it from the true poses. The benchmarks and the tests share this."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from safe_dist_cbf.analysis.truth import TOLERANCE, barrier_values
+from safe_dist_cbf.coordination.status import State
+from safe_dist_cbf.scenario import Scenario
+from safe_dist_cbf.sim.simulator import Frame, simulate
+
+
+@dataclass(frozen=True)
+class Outcome:
+    least: dict[str, float]
+    arrival_time: float | None
+    intervention: float
+    states: Counter[State]
+    last: Frame
+
+    @property
+    def safe(self) -> bool:
+        return all(value >= -TOLERANCE for value in self.least.values())
+
+
+def outcome_of(scenario: Scenario, seed: int = 0) -> Outcome:
+    times, positions, intervention = [], [], 0.0
+    states: Counter[State] = Counter()
+    for frame in simulate(scenario, seed):
+        times.append(frame.time)
+        positions.append([pose[:2] for pose in frame.poses])
+        for tick in filter(None, frame.ticks):
+            decision = tick.decision
+            intervention += math.dist(decision.velocity, decision.nominal) ** 2 / 2 / scenario.rate
+            states[decision.status.state] += 1
+    series = barrier_values(scenario, np.array(times), np.array(positions))
+    arrived = all(
+        robot.name in frame.retired or math.dist(position, robot.goal) <= scenario.task.tolerance
+        for robot, position in zip(scenario.robots, positions[-1], strict=True)
+    )
+    least = {name: float(values.min()) for name, (values, _) in series.items()}
+    return Outcome(least, frame.time if arrived else None, intervention, states, frame)

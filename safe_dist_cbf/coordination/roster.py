@@ -1,0 +1,138 @@
+"""A robot's teammates: reading their packets, and deciding who needs attention on this tick."""
+
+import heapq
+import math
+from collections.abc import Iterable
+
+from safe_dist_cbf.coordination import message
+from safe_dist_cbf.coordination.events import Packet
+from safe_dist_cbf.coordination.peer import SILENCE, Peer
+from safe_dist_cbf.coordination.standing_orders import StandingOrders
+from safe_dist_cbf.coordination.status import Drop, Traffic
+from safe_dist_cbf.coordination.team import Team
+from safe_dist_cbf.models.geometry import Vector
+
+SLOWEST_BEACON = 4.0
+
+
+class Roster:
+    """Close teammates are `awake` on every tick. A far one sleeps until it could be close.
+
+    `epoch` is a time on our clock by which the team had surely started, or infinity.
+    """
+
+    def __init__(self, team: Team, me: int, incarnation: int) -> None:
+        self._team, self._me = team, me
+        self.incarnation = float(incarnation)
+        self.orders = StandingOrders()
+        self.epoch = math.inf
+        self.peers = {
+            other: Peer(other, team.robots[other], team.graph.has_edge(me, other))
+            for other in team.contacts(me)
+        }
+        self.neighbours = [peer for peer in self.peers.values() if peer.linked]
+        self.awake = dict(self.peers)
+        self._alarms: list[tuple[float, int]] = []
+        self._silent: dict[int, Peer] = {}
+        self._received = self._lost = self._dropped = 0
+        self._oldest = 0.0
+        self._last_drop: tuple[Drop | None, str] = (None, "")
+
+    def wake_due(self, now: float) -> None:
+        alarms = self._alarms
+        while alarms and alarms[0][0] <= now:
+            time, index = heapq.heappop(alarms)
+            if self.peers[index].wake == time:
+                self.awake[index] = self.peers[index]
+
+    def wake_all(self) -> None:
+        self.awake = dict(self.peers)
+        self._alarms.clear()
+
+    def put_to_sleep(self, now: float) -> None:
+        """Let each peer sleep for the period that both we and it can do without news."""
+        tick, oldest = 1 / self._team.rate, 0.0
+        for peer in list(self.awake.values()):
+            age = 0.0 if peer.retired or not peer.settled else now - peer.heard_at
+            if age > SILENCE + 3 * peer.period:
+                self._silent[peer.index] = peer
+            period = peer.period if peer.period < peer.asked_period else peer.asked_period
+            if period > tick:
+                peer.wake = now + period
+                heapq.heappush(self._alarms, (peer.wake, peer.index))
+                del self.awake[peer.index]
+            elif age > oldest:
+                oldest = age
+        self._oldest = oldest
+
+    def unheard(self) -> Peer | None:
+        return next(iter(self._silent.values()), None)
+
+    def traffic(self) -> Traffic:
+        return Traffic(self._received, self._lost, self._dropped, self._oldest, *self._last_drop)
+
+    def retire(self, index: int, position: Vector) -> None:
+        self.orders.retired[index] = position
+        if index in self.peers:
+            self.peers[index].retire(position)
+            self._silent.pop(index, None)
+        self.wake_all()
+
+    def read(self, inbox: Iterable[Packet], now: float, started: bool) -> None:
+        for packet in inbox:
+            fault = self._read_packet(packet, now, started)
+            if fault is not None:
+                self._dropped += 1
+                self._last_drop = (fault, self._claimed_sender(packet))
+
+    def _read_packet(self, packet: Packet, now: float, started: bool) -> Drop | None:
+        header = message.read_header(packet, self._team.fingerprint)
+        if isinstance(header, Drop):
+            return header
+        peer = self.peers.get(header.sender)  # type: ignore[call-overload]  # 3.0 finds 3
+        if peer is None or header.recipient != self._me or header.incarnation < 1:
+            return Drop.MALFORMED
+        end = message.HEADER_SIZE + message.ACCOUNT_SIZE * len(peer.accounts)
+        if len(packet) != end and not self._lists_retirements(packet, end):
+            return Drop.MALFORMED
+        skipped = peer.admit(header, now)
+        if skipped is None:
+            return None
+        self._received += 1
+        self._lost += skipped
+        if peer.wake > now + header.period:
+            self.awake[peer.index] = peer
+        if header.echoed_incarnation == self.incarnation:
+            peer.believe(header, packet, now)
+            self._take_news(header, packet[end:], now)
+            if self._silent:
+                self._silent.pop(peer.index, None)
+        elif header.echoed_incarnation > self.incarnation and not started:
+            # Our host's clock went back since our last life. Outbid that life, or be ignored.
+            self.incarnation = header.echoed_incarnation + 1
+        return None
+
+    def _take_news(self, header: message.Header, retirements: Packet, now: float) -> None:
+        if header.time >= 0 and now - header.time < self.epoch:
+            self.epoch = now - header.time
+        if self.orders.merge(header.team_stops, header.echoed_stops):
+            self.wake_all()
+        for at in range(0, len(retirements), message.RETIREMENT_SIZE):
+            if int(retirements[at]) not in self.orders.retired:
+                self.retire(int(retirements[at]), (retirements[at + 1], retirements[at + 2]))
+
+    def _lists_retirements(self, packet: Packet, start: int) -> bool:
+        extra = len(packet) - start
+        return (
+            extra > 0
+            and extra % message.RETIREMENT_SIZE == 0
+            and all(map(self._is_index, packet[start :: message.RETIREMENT_SIZE]))
+        )
+
+    def _is_index(self, number: float) -> bool:
+        return 0 <= number < len(self._team.robots) and number == int(number)
+
+    def _claimed_sender(self, packet: Packet) -> str:
+        if len(packet) > message.SENDER and self._is_index(packet[message.SENDER]):
+            return self._team.robots[int(packet[message.SENDER])].name
+        return ""

@@ -1,0 +1,156 @@
+"""One robot's part of a barrier on the whole team."""
+
+import math
+from collections.abc import Iterable
+
+from safe_dist_cbf.barriers.base import Face, TeamBarrier
+from safe_dist_cbf.coordination import laws
+from safe_dist_cbf.coordination.account import Account
+from safe_dist_cbf.coordination.demands import Demands, NotFiniteError, cone
+from safe_dist_cbf.coordination.margins import FULL_SPEED_ROOM, GUARD
+from safe_dist_cbf.coordination.peer import Peer
+from safe_dist_cbf.coordination.team import Team
+from safe_dist_cbf.models.geometry import Pose
+
+
+class TeamBudget:
+    """The row a . u <= gain part + bound_rate / N - sum_j e_ij (Tan et al., eq. 17).
+
+    The parts add up to h, and the e_ij to at least zero, so the rows add up to the team's
+    condition. `balance` is gain part - sum_j e_ij. With `fail_stop` a robot gives only out of a
+    positive balance, so the team stays safe whoever stops.
+    """
+
+    def __init__(self, team: Team, barrier: TeamBarrier, me: int, peers: Iterable[Peer]) -> None:
+        self.barrier = barrier
+        self._robot, self._settings = team.robots[me], team.coordination
+        self._gain, self._tick = team.gain(barrier), 1 / team.rate
+        split = team.splits[barrier.name]
+        self._allowance, self._growth = split.allowances[me], split.growth
+        self._eigenvalue, self._least_slope = split.eigenvalue, split.typical_slope / 3
+        self._degrees = split.degrees
+        self.links = [(peer, Account()) for peer in peers if peer.index in split.allowances]
+        for peer, account in self.links:
+            peer.accounts.append(account)
+        self._face = Face(0.0, 0.0, 0.0)
+        self._part = self._slope = self._row_scale = 0.0
+        self._row = -1
+        self.y = self.multiplier = self._price = self._unpaid = 0.0
+
+    @property
+    def balance(self) -> float:
+        return self._gain * self._part - sum([account.owed for _, account in self.links])
+
+    @property
+    def solvent(self) -> bool:
+        return not self._settings.fail_stop or self.balance >= -2 * self._gain * GUARD
+
+    def measure(self, time: float, pose: Pose, doubt: float) -> None:
+        """Find the least that our part of h can be."""
+        self._face = self.barrier.load(self._robot, pose.x, pose.y)
+        if not math.isfinite(sum(self._face)):
+            raise NotFiniteError(self.barrier.name)
+        _, self._slope = cone(self._face, doubt)
+        allowance = self._allowance + self._growth * time
+        self._part = allowance - self._face.value - self._slope * doubt - GUARD
+
+    def begin(self) -> None:
+        """Choose the y that best fits the ledgers, which after a restart are not empty."""
+        self.y = sum(account.y for _, account in self.links) / max(len(self.links), 1)
+        self._publish_price(0.0)
+
+    def adapt(self, now: float) -> None:
+        settings = self._settings
+        live = [(p, account) for p, account in self.links if p.started and p.is_live(now)]
+        if not live:
+            return
+        weight = self._weight(peer for peer, _ in live)
+        if settings.law == "edge":
+            for peer, account in live:
+                degree = max(len(self.links), self._degrees[peer.index])
+                stiffness = weight * (1 + degree) * self._age(peer, now)
+                account.y += laws.edge_step(self._price, account.peer_price, stiffness)
+            return
+        disagreement = sum([self._price - account.peer_price for _, account in live])
+        age = sum([self._age(peer, now) for peer, _ in live]) / len(live)
+        stiffness = weight * self._eigenvalue**2 * age / 2
+        self.y += laws.y_step(
+            settings.law,
+            settings.gain,
+            settings.boundary_layer,
+            disagreement,
+            self._tick,
+            stiffness,
+        )
+        for _, account in self.links:
+            account.y = self.y
+
+    def give(self, now: float, started: bool) -> None:
+        """Raise our counters to what y asks for, or as near as we can afford."""
+        balance = self.balance
+        asked = [self._asked(peer, account, now, balance, started) for peer, account in self.links]
+        total, affordable = sum(asked), 1.0
+        if self._settings.fail_stop:
+            kept = self._gain * self._slope * FULL_SPEED_ROOM * self._robot.braking_distance
+            spare = max(balance - kept, 0.0)
+            affordable = spare / total if spare < total else 1.0
+        for (_, account), amount in zip(self.links, asked, strict=True):
+            account.given += amount * affordable
+        self._unpaid = total * (1 - affordable)
+        if not started:
+            self._publish_price(self.balance)
+
+    def demand(self, demands: Demands) -> None:
+        face, name = self._face, self.barrier.name
+        slant, steepest = cone(face, demands.doubt + demands.speed * self._robot.hold)
+        steepest = steepest or GUARD
+        balance = self.balance
+        if self._settings.fail_stop:
+            reserve = demands.braking_reserve(balance / (self._gain * steepest), name)
+        else:
+            reserve = FULL_SPEED_ROOM * self._robot.braking_distance
+        allowed = balance + self._growth - self._gain * steepest * reserve
+        if allowed >= 0 or self._settings.fail_stop:
+            bound = max(allowed, 0.0) / steepest
+        else:
+            # To be sure of gaining, count on the gentlest slope that the load can have.
+            bound = allowed / max(2 * math.hypot(*face[1:3]) - steepest, GUARD)
+        bearing = math.atan2(face.gradient_y, face.gradient_x)
+        self._row = demands.add(bearing, slant, bound, name, self.barrier.solid)
+        self._row_scale = max(steepest, self._least_slope)
+
+    def take_multiplier(self, multipliers: dict[int, float]) -> None:
+        self.multiplier = multipliers.get(self._row, 0.0) / (self._row_scale or 1.0)
+        # What we were asked for and could not afford is priced as if our own row lacked it.
+        # That passes the neighbours' price on to those behind us, and keeps y from winding up.
+        self._publish_price(self.multiplier + self._unpaid * self._weight(()))
+
+    def _publish_price(self, price: float) -> None:
+        self._price = price
+        for _, account in self.links:
+            account.price = price
+
+    def _asked(
+        self, peer: Peer, account: Account, now: float, balance: float, started: bool
+    ) -> float:
+        if not peer.is_live(now):
+            return 0.0
+        if peer.started:
+            return account.shortfall if started else 0.0
+        # Until it starts, a robot sends its balance as its price. Levelling the balances clears
+        # the debt of one that starts off its mark, or that restarted together with its lender.
+        debt_or_none = account.peer_price < 0 or not started
+        if not (self._settings.fail_stop and debt_or_none and peer.doubt < math.inf):
+            return 0.0
+        return max(balance - account.peer_price, 0.0) / (self._eigenvalue * self._age(peer, now))
+
+    def _age(self, peer: Peer, now: float) -> float:
+        return max((now - peer.heard_at) / self._tick, 1.0)
+
+    def _weight(self, peers: Iterable[Peer]) -> float:
+        """dc/de = 1/|a|^2, for the one among us and `peers` whose multiplier moves most."""
+        slope = self._slope
+        if self._face.curvature:
+            for peer in peers:
+                slope = min(slope, math.hypot(*self.barrier.load(peer.robot, peer.x, peer.y)[1:3]))
+        return 1 / max(slope, self._least_slope) ** 2
