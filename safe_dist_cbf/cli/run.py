@@ -1,0 +1,77 @@
+"""`safe-dist-cbf run`: the team as ROS 2 processes in the built-in world, recorded to a bag."""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+from safe_dist_cbf.analysis.outputs import OUTPUTS, report_bag
+from safe_dist_cbf.cli.main import RUN_FAILED
+from safe_dist_cbf.cli.options import add_out, add_scenario, add_seed
+from safe_dist_cbf.cli.output_folder import output_folder
+from safe_dist_cbf.errors import InputError, RunError
+from safe_dist_cbf.ros.lifetime import Lifetime
+from safe_dist_cbf.ros.network import private_network
+from safe_dist_cbf.ros.plan import Planner
+from safe_dist_cbf.ros.supervisor import Supervisor
+from safe_dist_cbf.ros.team_run import TeamRun, Viewer
+from safe_dist_cbf.scenario.model import Faults
+
+BAG = "bag"
+# The progress bar and the bag have every status, so the nodes need only speak of failures.
+_QUIET = ("--log-level", "error", "--disable-external-lib-logs")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario(parser)
+    add_out(parser)
+    add_seed(parser)
+    parser.add_argument("--no-report", action="store_true", help="skip report.html")
+    parser.add_argument("--view", action="store_true", help="show the team live in a window")
+    parser.add_argument(
+        "--restart", action="store_true", help="restart a controller that is killed, and go on"
+    )
+    parser.add_argument(
+        "--domain", type=int, metavar="N", help="the ROS_DOMAIN_ID (default: a free one)"
+    )
+
+
+def execute(arguments: argparse.Namespace) -> int:
+    with tempfile.TemporaryDirectory(prefix="safe_dist_cbf_") as scratch:
+        planner = Planner(arguments.scenario, arguments.overrides, Path(scratch), "builtin")
+        scenario = planner.scenario
+        if scenario.faults != Faults():
+            print("note: `faults` are for `sim`, and do not happen here", file=sys.stderr)
+        viewer = None
+        out = arguments.out or Path("out", scenario.name)
+        nodes = len(planner.team())
+        with (
+            private_network(Path(scratch), nodes, arguments.domain) as environment,
+            output_folder(out, [BAG, *OUTPUTS]),
+        ):
+            print(f"ROS_DOMAIN_ID={environment['ROS_DOMAIN_ID']}, on this computer")
+            progress = Path(scratch, "progress.json")
+            supervisor = Supervisor(planner.team(out / BAG, progress), environment, _QUIET)
+            run = TeamRun(scenario, supervisor, progress, arguments.restart)
+            failure = _follow(run, supervisor, viewer)
+            if failure and run.time is None:
+                raise failure
+            try:
+                summary = report_bag(out / BAG, out, scenario, page=not arguments.no_report)
+            except InputError as error:
+                raise RunError(f"{failure or 'the bag is unusable'}: {error}") from error
+    print(summary.describe(), f"Wrote {out}", sep="\n")
+    if failure:
+        print(f"error: {failure}", file=sys.stderr)
+    return RUN_FAILED if failure and not summary.violated else summary.exit_status
+
+
+def _follow(run: TeamRun, supervisor: Supervisor, viewer: Viewer | None) -> RunError | None:
+    """A failure is returned, because what was recorded until then is still worth a report."""
+    with Lifetime() as lifetime, supervisor:
+        print(f"processes: {supervisor.describe_children()}", flush=True)
+        try:
+            run.follow(lifetime, viewer)
+        except RunError as error:
+            return error
+    return None

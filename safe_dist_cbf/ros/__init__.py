@@ -1,0 +1,1 @@
+"""The nodes, and the plan of processes that runs them. Nothing outside imports rclpy."""

@@ -1,0 +1,34 @@
+"""One node of a plan: `python -m safe_dist_cbf.ros ROLE SETTINGS [--ros-args ...]`.
+
+ROLE names a module here, and SETTINGS holds the arguments of its `serve`, as JSON.
+"""
+
+import importlib
+import json
+import sys
+
+from safe_dist_cbf.errors import InputError, SafeDistCbfError
+from safe_dist_cbf.ros.lifetime import Lifetime
+
+
+def main() -> int:
+    role, settings = sys.argv[1], json.loads(sys.argv[2])
+    # The imports below take seconds on a busy machine, and a signal may come meanwhile.
+    lifetime = Lifetime(starter=settings.pop("starter"))
+    from safe_dist_cbf.ros.node import Node
+
+    try:
+        module = importlib.import_module(f"safe_dist_cbf.ros.{role}")
+        if "scenario" in settings:
+            from safe_dist_cbf.ros.plan import ScenarioFile
+
+            settings["scenario"] = ScenarioFile(*settings["scenario"]).load()
+        with Node(settings.pop("node"), settings.pop("namespace"), lifetime) as node:
+            module.serve(node, **settings)
+    except SafeDistCbfError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 3
+    return 0
+
+
+sys.exit(main())

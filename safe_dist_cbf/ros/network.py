@@ -1,0 +1,95 @@
+"""A DDS domain on loopback for a simulated team, so that it cannot drive a real robot nearby."""
+
+import os
+import random
+import socket
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from safe_dist_cbf.errors import InputError, RunError
+
+DOMAINS = range(1, 102)
+"""Their ports lie below those that Linux hands out by itself."""
+
+_LOOPBACK = "127.0.0.1"
+_FOUND_BY_DEFAULT = 32  # How many processes of one computer ROS looks for under LOCALHOST.
+_SPARE_PROCESSES = 8
+# Offsets from a domain's first port (DDSI-RTPS 9.6.1.1). DDS leaves the first of these unused.
+_LOCK_PORT, _FIRST_DISCOVERY_PORT = 9, 10
+
+_PROFILE = """<?xml version="1.0" encoding="UTF-8"?>
+<profiles xmlns="http://www.eprosima.com">
+  <participant profile_name="safe_dist_cbf" is_default_profile="true">
+    <rtps>
+      <defaultUnicastLocatorList>
+        <locator><udpv4><address>{address}</address></udpv4></locator>
+      </defaultUnicastLocatorList>
+      <listenSocketBufferSize>4194304</listenSocketBufferSize>
+      <builtin>{peers}</builtin>
+    </rtps>
+  </participant>
+</profiles>
+"""
+_PEER = "<locator><udpv4><address>{address}</address><port>{port}</port></udpv4></locator>"
+
+
+@contextmanager
+def private_network(
+    folder: Path, processes: int, domain: int | None = None
+) -> Iterator[dict[str, str]]:
+    """The environment for that many processes, on `domain` or on one that nobody here uses."""
+    if domain is not None and domain not in DOMAINS:
+        raise InputError(f"the domain must be from {DOMAINS[0]} to {DOMAINS[-1]}, not {domain}")
+    with ExitStack() as held:
+        domain = domain or _claim_domain(held)
+        humble = os.environ.get("ROS_DISTRO") == "humble"
+        yield {
+            "ROS_DOMAIN_ID": str(domain),
+            "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
+            "ROS_STATIC_PEERS": "",
+            "ROS_DISCOVERY_SERVER": "",
+            **({"ROS_LOCALHOST_ONLY": "1"} if humble else {}),
+            **udp_only(folder / "fastdds.xml", _LOOPBACK, _late_ports(domain, processes)),
+        }
+
+
+def udp_only(profile: Path, address: str, peer_ports: range = range(0)) -> dict[str, str]:
+    """The environment in which Fast DDS takes messages only by UDP at `address`.
+
+    Its shared memory is avoided because a killed process can leave that locked.
+    """
+    peers = "".join(_PEER.format(address=address, port=port) for port in peer_ports)
+    peers = peers and f"<initialPeersList>{peers}</initialPeersList>"
+    profile.write_text(_PROFILE.format(address=address, peers=peers), encoding="utf-8")
+    return {f"{name}_DEFAULT_PROFILES_FILE": str(profile) for name in ("FASTRTPS", "FASTDDS")}
+
+
+def _late_ports(domain: int, processes: int) -> range:
+    first = _port(domain, _FIRST_DISCOVERY_PORT)
+    return range(first + 2 * _FOUND_BY_DEFAULT, first + 2 * (processes + _SPARE_PROCESSES), 2)
+
+
+def _claim_domain(held: ExitStack) -> int:
+    """Holds a port of the domain as a lock, which the system frees however this process ends."""
+    usual = os.environ.get("ROS_DOMAIN_ID")
+    for domain in random.SystemRandom().sample(DOMAINS, len(DOMAINS)):
+        with ExitStack() as lock, ExitStack() as probes:
+            try:
+                lock.enter_context(_udp_socket()).bind((_LOOPBACK, _port(domain, _LOCK_PORT)))
+                for port in range(_FIRST_DISCOVERY_PORT, _FIRST_DISCOVERY_PORT + 16, 2):
+                    probes.enter_context(_udp_socket()).bind((_LOOPBACK, _port(domain, port)))
+            except OSError:
+                continue
+            if str(domain) != usual:
+                held.push(lock.pop_all())
+                return domain
+    raise RunError("every ROS domain is in use on this computer, or it has no loopback interface")
+
+
+def _udp_socket() -> socket.socket:
+    return socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+
+
+def _port(domain: int, offset: int) -> int:
+    return 7400 + 250 * domain + offset

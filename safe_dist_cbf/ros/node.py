@@ -1,0 +1,186 @@
+"""An rclpy node that is polled, and the only user of rclpy's half-private `handle`s.
+
+An executor costs several times the rest of a tick, so each subscription is drained when its
+messages are wanted.
+"""
+
+import math
+import sys
+import time
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import rclpy
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.exceptions import InvalidParameterValueException
+from rclpy.parameter import Parameter
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.signals import SignalHandlerOptions
+
+from safe_dist_cbf.errors import InputError
+from safe_dist_cbf.ros.lifetime import Lifetime
+
+_SERVICE_PERIOD = 0.2
+_LONGEST_SLEEP = 0.05
+
+
+def best_effort(depth: int = 1) -> Any:
+    """As a subscription, this hears reliable publishers too."""
+    return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def reliable(depth: int = 1) -> Any:
+    """As a publisher, this reaches best-effort subscriptions too."""
+    return QoSProfile(depth=depth)
+
+
+def latched() -> Any:
+    return QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+class Received(NamedTuple):
+    """`arrival` is on our steady clock, and `sent` on the sender's wall clock."""
+
+    message: Any
+    arrival: float
+    sent: float
+
+
+class Inlet:
+    """A subscription that is read on demand."""
+
+    def __init__(self, subscription: Any) -> None:
+        self.subscription = subscription
+        self._depth = subscription.qos_profile.depth
+        self._drained = time.monotonic()
+
+    def drain(self) -> list[Received]:
+        """What came since the last call, oldest first. A flood cannot hold the caller here."""
+        subscription, started = self.subscription, time.monotonic()
+        batch: list[Received] = []
+        wall_ahead = time.time() - started
+        while len(batch) < self._depth and (
+            taken := subscription.handle.take_message(subscription.msg_type, subscription.raw)
+        ):
+            message, info = taken
+            # DDS notes arrivals on the wall clock, which can step, and some vendors note none.
+            arrival = (info.get("received_timestamp") or math.inf) * 1e-9 - wall_ahead
+            arrival = min(max(arrival, self._drained), started)
+            batch.append(Received(message, arrival, (info.get("source_timestamp") or 0) * 1e-9))
+        self._drained = started
+        return batch
+
+
+class Node:
+    """A context manager round `ros`, the rclpy node, with its clock and its loop."""
+
+    def __init__(self, name: str, namespace: str, lifetime: Lifetime) -> None:
+        self.lifetime = lifetime
+        try:
+            rclpy.init(args=sys.argv, signal_handler_options=SignalHandlerOptions.NO)
+        except RuntimeError as error:
+            raise InputError(f"ROS refused the arguments: {error}") from error
+        self.ros = rclpy.create_node(
+            name,
+            namespace=namespace,
+            # Nodes know each other by name, so a remapping meant for all must not rename them.
+            cli_args=["--ros-args", "-r", f"__node:={name}"],
+            parameter_overrides=[Parameter("start_type_description_service", value=False)],
+        )
+        self.ros.add_on_set_parameters_callback(self._check_parameters)
+        self._defaults: dict[str, float | str] = {}
+        self.simulated = self.ros.get_parameter("use_sim_time").value is True
+        # So far the only subscription is the one that rclpy makes for use_sim_time.
+        self._clock = Inlet(next(iter(self.ros.subscriptions))) if self.simulated else None
+        self._simulated_now: float | None = None
+        self._clock_moved = time.monotonic()
+        self._served = 0.0
+
+    def __enter__(self) -> "Node":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.ros.destroy_node()
+        rclpy.shutdown()
+
+    def inlet(self, message_type: Any, topic: str, qos: Any, *, raw: bool = False) -> Inlet:
+        return Inlet(self.ros.create_subscription(message_type, topic, _unused, qos, raw=raw))
+
+    def outlet(self, message_type: Any, topic: str, qos: Any) -> Any:
+        return self.ros.create_publisher(message_type, topic, qos)
+
+    def now(self) -> float:
+        """Seconds on the steady clock, or on /clock, where it is NaN until that is heard."""
+        if self._clock is None:
+            return time.monotonic()
+        for message, arrival, _ in self._clock.drain():
+            if seconds(message.clock) != self._simulated_now:
+                self._simulated_now, self._clock_moved = seconds(message.clock), arrival
+            self._clock.subscription.callback(message)
+        return math.nan if self._simulated_now is None else self._simulated_now
+
+    def paused_for(self) -> float:
+        """For how many real seconds /clock has stood still or been silent."""
+        return time.monotonic() - self._clock_moved if self.simulated else 0.0
+
+    def stamp(self) -> Any:
+        """ROS time, for a header."""
+        return self.ros.get_clock().now().to_msg()
+
+    def beats(self, period: float, phase: float = 0.0) -> Iterator[bool]:
+        """True once in each `period` of `now`, and False often enough to notice a paused clock.
+
+        `phase`, a fraction of the period, spreads the nodes of one computer over it.
+        """
+        last = math.nan
+        while not self.lifetime.over:
+            beat = (self.now() / period - phase) // 1
+            yield beat != last and not math.isnan(beat)
+            last = beat
+            self._answer_services()
+            wait = period / 8 if self.simulated else (beat + 1 + phase) * period - self.now()
+            time.sleep(min(max(wait, 0.0), _LONGEST_SLEEP))
+
+    def declare(self, name: str, default: float | str, description: str) -> None:
+        """Add a parameter: text, or a positive number that may be written without its point."""
+        self._defaults[name] = default
+        descriptor = ParameterDescriptor(description=description, dynamic_typing=True)
+        try:
+            self.ros.declare_parameter(name, default, descriptor)
+        except InvalidParameterValueException as error:
+            raise InputError(str(error)) from error
+
+    def parameter(self, name: str) -> Any:
+        return self.ros.get_parameter(name).value
+
+    def _check_parameters(self, parameters: list[Any]) -> Any:
+        reason = ""
+        for parameter in parameters:
+            name, value = parameter.name, parameter.value
+            if name == "use_sim_time" and value != self.simulated:
+                reason = "use_sim_time can be set only at the start"
+            elif isinstance(self._defaults.get(name), str) and not isinstance(value, str):
+                reason = f"{name} must be text"
+            elif isinstance(self._defaults.get(name), float) and not (
+                type(value) in (int, float) and 0 < value < math.inf
+            ):
+                reason = f"{name} must be a number above zero"
+        return SetParametersResult(successful=not reason, reason=reason)
+
+    def _answer_services(self) -> None:
+        if time.monotonic() < self._served + _SERVICE_PERIOD:
+            return
+        self._served = time.monotonic()
+        for service in self.ros.services:
+            request, header = service.handle.service_take_request(service.srv_type.Request)
+            if header is not None:
+                response = service.callback(request, service.srv_type.Response())
+                service.send_response(response, header)
+
+
+def seconds(stamp: Any) -> float:
+    return float(stamp.sec + stamp.nanosec * 1e-9)
+
+
+def _unused(message: Any) -> None:
+    """rclpy wants a callback, though no executor is there to call it."""

@@ -1,0 +1,107 @@
+"""What a controller reads of its own robot: pose, laser scan and requested velocity."""
+
+import math
+import time
+from typing import Any
+
+from safe_dist_cbf.analysis.start_frame import to_world
+from safe_dist_cbf.barriers.scan import LaserScan, Scan
+from safe_dist_cbf.coordination.events import Request
+from safe_dist_cbf.coordination.team import Team
+from safe_dist_cbf.models.geometry import Pose
+from safe_dist_cbf.models.robot import Robot
+from safe_dist_cbf.ros import messages, topics
+from safe_dist_cbf.ros.node import Inlet, Node, best_effort, seconds
+from safe_dist_cbf.ros.source_clock import SourceClock
+from safe_dist_cbf.tasks.external import External
+
+_BACKLOG_TIME = 0.1
+
+
+class Sensor:
+    """The newest message of one source, and when it was made.
+
+    `lag` is how old the last message was when it came: infinite if its stamp had not advanced.
+    """
+
+    def __init__(self, node: Node, message_class: Any, topic: str) -> None:
+        self._node = node
+        self.inlet = node.inlet(message_class, topic, best_effort())
+        self.forget()
+
+    def forget(self) -> None:
+        self._clock = SourceClock()
+        self.lag = 0.0
+
+    def read(self) -> tuple[Any, float] | None:
+        for message, arrival, sent in self.inlet.drain():
+            stamp = seconds(message.header.stamp) if hasattr(message, "header") else 0.0
+            now = self._node.now()
+            # Stamps run at the pace of /clock; DDS's times, for a source without, in real time.
+            on_clock = self._node.simulated and stamp > 0
+            arrival = now if on_clock else arrival
+            made = self._clock.date(stamp or sent or arrival, arrival)
+            self.lag = math.inf if made is None else arrival - made
+            if made is not None:
+                return message, made if on_clock else _on_node_clock(self._node, made)
+        return None
+
+
+class Sensors:
+    def __init__(self, node: Node, team: Team, robot: Robot) -> None:
+        self._node, self._robot = node, robot
+        self._pose: Pose | None = None
+        self.poses = Sensor(
+            node,
+            messages.pose_class(robot.topics.pose_type),
+            topics.from_robot(robot, robot.topics.pose_topic),
+        )
+        self.scans: Sensor | None = None
+        for barrier in team.barriers:
+            if isinstance(barrier, Scan):
+                from sensor_msgs import msg
+
+                self.scans = Sensor(node, msg.LaserScan, topics.from_robot(robot, barrier.topic))
+                break
+        self.requests: Inlet | None = None
+        if isinstance(team.task, External):
+            twist_class = messages.TWIST_CLASSES[robot.topics.cmd_type]
+            self.requests = node.inlet(twist_class, topics.NOMINAL, best_effort())
+        self._requests_read = self._woke = -math.inf
+
+    def forget(self) -> None:
+        """Start afresh with the sources' clocks."""
+        self._pose = None
+        for sensor in filter(None, (self.poses, self.scans)):
+            sensor.forget()
+
+    def pose(self) -> Pose | None:
+        if reading := self.poses.read():
+            message, made = reading
+            pose = to_world(self._robot, messages.read_pose(message))
+            self._pose = pose._replace(time=made - self._robot.topics.pose_latency)
+        return self._pose
+
+    def scan(self) -> LaserScan | None:
+        if not (reading := self.scans and self.scans.read()):
+            return None
+        scan, made = reading
+        limits = scan.angle_min, scan.angle_increment, scan.range_min, scan.range_max
+        return LaserScan(made, *limits, scan.ranges.tolist())
+
+    def request(self) -> Request | None:
+        """Requests may come singly and from many hosts, so they are dated by their arrival."""
+        if self.requests is None:
+            return None
+        now = self._node.now()
+        if now - self._requests_read > 2 * self._robot.command_timeout:
+            self._woke = now  # What comes next may have queued while this process stood still.
+        self._requests_read = now
+        for message, arrival, _ in self.requests.drain():
+            if now - self._woke >= _BACKLOG_TIME:
+                return Request(messages.read_twist(message), _on_node_clock(self._node, arrival))
+        return None
+
+
+def _on_node_clock(node: Node, steady: float) -> float:
+    return node.now() - (time.monotonic() - steady) if node.simulated else steady
