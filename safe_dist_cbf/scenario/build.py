@@ -73,8 +73,7 @@ def build_instance(cls: type, keys: dict[str, Any], path: KeyPath) -> Any:
 
 
 def build_coordination(keys: dict[str, Any]) -> Coordination:
-    layer = keys.get("boundary_layer", "auto")
-    return Coordination(**keys | {"boundary_layer": None if layer == "auto" else layer})
+    return Coordination(**{key: value for key, value in keys.items() if value != "auto"})
 
 
 def build_faults(keys: dict[str, Any], names: Collection[str]) -> Faults:

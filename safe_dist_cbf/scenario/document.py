@@ -5,6 +5,7 @@ called `no` as false, `010` as eight and `1e-3` as a word.
 """
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -17,13 +18,13 @@ from safe_dist_cbf.scenario.mistakes import quote
 MAX_CHARACTERS = 2_000_000
 MAX_VALUES = 200_000
 MAX_DEPTH = 20
+TOO_DEEP = f"is nested deeper than the limit of {MAX_DEPTH} levels."
 
 NUMBER = re.compile(r"[-+]?([0-9]+(_[0-9]+)*(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?\Z")
 
 _Loader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _SafeDumper: Any = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _UNPRINTABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
-_INDENT = re.compile(r"^ *[\xa0\u2007\u202f][ \xa0\u2007\u202f]*", re.MULTILINE)
 _TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "seq", "map")}
 
 
@@ -42,7 +43,8 @@ class Node(NamedTuple):
         if isinstance(self.value, dict):
             return self.value.get(str(key))
         if isinstance(self.value, list) and isinstance(key, int) and key < len(self.value):
-            return self.value[key]
+            item: Node = self.value[key]
+            return item
         return None
 
     def text(self, key: str) -> str:
@@ -55,9 +57,7 @@ def parse_document(text: str, origin: Callable[[int], str]) -> Node:
     """`origin` names a line, counted from 1, for messages."""
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"{origin(1)}: is longer than the limit of {MAX_CHARACTERS:,} characters.")
-    text = re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
-    # Text pasted from a web page is indented with no-break spaces.
-    text = _INDENT.sub(lambda indent: " " * len(indent[0]), text)
+    text = _tidy(text)
     if bad := _UNPRINTABLE.search(text):
         line = text.count("\n", 0, bad.start()) + 1
         raise InputError(
@@ -70,18 +70,31 @@ def parse_document(text: str, origin: Callable[[int], str]) -> Node:
         raise _syntax_error(error, text.split("\n"), origin) from error
 
 
+def _tidy(text: str) -> str:
+    """Undoes what editors and web pages do to text unasked. Lines keep their numbers."""
+    text = unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
+    text = re.sub(r"\r\r?\n|\r", "\n", text)
+    text = re.sub("[\xa0\u2007\u202f\u3000]", " ", text)
+    # YAML allows tabs in empty lines and before comments, but PyYAML does not.
+    return re.sub(r"(?m)^[ \t]+(?=#|$)", " ", text)
+
+
 def _syntax_error(
     error: yaml.MarkedYAMLError, lines: list[str], origin: Callable[[int], str]
 ) -> InputError:
     line = min(error.problem_mark.line + 1 if error.problem_mark else 1, len(lines))
     if re.match(r"[ -]*\t", lines[line - 1]):
         return InputError(f"{origin(line)}: YAML cannot be indented with a tab. Use spaces.")
+    if "nesting depth" in str(error.problem):  # A newer PyYAML looks ahead, with its own limit.
+        return InputError(f"{origin(line)}: {TOO_DEEP}")
     context = ""
     if error.context_mark and error.context_mark.line + 1 < line:
         context = f" {error.context} that begins on line {error.context_mark.line + 1}"
     mend = "Check the indentation, brackets and quotes, and that a space follows each colon."
     if "{name}" in lines[line - 1]:
         mend = "Put quotes round a topic that holds {name}."
+    elif lines[line - 1].startswith("```"):
+        mend = "Remove the ``` lines, which are Markdown."
     return InputError(f"{origin(line)}: is not valid YAML: {error.problem}{context}. {mend}")
 
 
@@ -115,12 +128,14 @@ class _Composer:
     def _node(self, event: Any, depth: int) -> Node:
         origin = self._origin(event.start_mark.line + 1)
         if isinstance(event, yaml.AliasEvent):
-            return self._alias(event.anchor, origin, depth)
+            return self._alias(str(event.anchor), origin, depth)
         if event.tag is not None and event.tag not in _TAGS:
             raise InputError(f"{origin}: the tag {quote(event.tag)} is not supported. Remove it.")
         values, characters = self._values, self._characters
         self._count(origin, depth, 1, len(getattr(event, "value", "")))
         if isinstance(event, yaml.ScalarEvent):
+            if "\ufffd" in event.value:
+                raise InputError(f"{origin}: holds text in an unknown encoding. Save it as UTF-8.")
             node = Node(event.value, origin, quoted=bool(event.style))
         elif isinstance(event, yaml.SequenceStartEvent):
             node = Node(self._list(origin, depth + 1), origin)
@@ -144,7 +159,7 @@ class _Composer:
         self._values += values
         self._characters += characters
         if depth > MAX_DEPTH:
-            raise InputError(f"{origin}: is nested deeper than the limit of {MAX_DEPTH} levels.")
+            raise InputError(f"{origin}: {TOO_DEEP}")
         if self._values > MAX_VALUES or self._characters > MAX_CHARACTERS:
             raise InputError(
                 f"{origin}: with its aliases written out, the scenario is past the limit of "
@@ -236,13 +251,9 @@ class _Dumper(_SafeDumper):  # type: ignore[misc]
 _Dumper.add_implicit_resolver("tag:yaml.org,2002:float", NUMBER, list("-+.0123456789"))
 
 
-def dump_document(data: dict[str, Any]) -> str:
-    """Text that reads back as `data`, with every float exact."""
-    return yaml.dump(
-        data,
-        Dumper=_Dumper,
-        default_flow_style=None,
-        sort_keys=False,
-        allow_unicode=True,
-        width=100,
-    )
+def dump_document(data: dict[str, Any], source: str) -> str:
+    """ASCII text that reads back as `data`, with every float exact."""
+    text = yaml.dump(data, Dumper=_Dumper, default_flow_style=None, sort_keys=False, width=100)
+    if len(text) > MAX_VALUES:  # A shorter text cannot be past a limit.
+        parse_document(text, lambda _: f"{source}, with aliases and overrides written out")
+    return text

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from pathlib import Path
 
 from safe_dist_cbf.errors import InputError
@@ -54,13 +55,25 @@ def read_text(path: Path) -> str:
     if len(data) > _MAX_BYTES:
         raise InputError(f"{path}: is longer than the limit of {MAX_CHARACTERS:,} characters.")
     encoding = _encoding(data)
+    if encoding == "utf-8":
+        data = re.sub(rb"[\x80-\xff]+", lambda run: _as_utf8(run[0]), data)
     try:
         return data.decode(encoding)
     except UnicodeDecodeError as error:
-        if encoding != "utf-8":
-            raise InputError(f"{path}: is not whole {encoding} text. Save it as UTF-8.") from error
-        # Keys, numbers and ROS names are ASCII, which all Windows code pages share.
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        raise InputError(f"{path}: is not whole {encoding} text. Save it as UTF-8.") from error
+
+
+def _as_utf8(run: bytes) -> bytes:
+    """Mends a run of non-ASCII bytes from a Windows code page, which no file declares.
+
+    A letter or two among ASCII is taken for a Western accent. More could be any script, and
+    becomes U+FFFD, which passes in a comment and is refused in a value.
+    """
+    try:
+        run.decode()
+    except UnicodeDecodeError:
+        return (run.decode("cp1252", errors="replace") if len(run) <= 2 else "\ufffd").encode()
+    return run
 
 
 def _encoding(data: bytes) -> str:

@@ -10,11 +10,11 @@ from safe_dist_cbf.scenario.classes import barrier_class, barrier_names, task_cl
 from safe_dist_cbf.scenario.document import Node, dump_document, parse_document
 from safe_dist_cbf.scenario.files import find_scenario, read_text, scenario_folder
 from safe_dist_cbf.scenario.fingerprint import fingerprint
-from safe_dist_cbf.scenario.mistakes import BadKeyError, KeyPath, quote
+from safe_dist_cbf.scenario.mistakes import BadKeyError, KeyPath, show
 from safe_dist_cbf.scenario.model import Scenario
 from safe_dist_cbf.scenario.overrides import apply_override
 from safe_dist_cbf.scenario.rules import check_rules
-from safe_dist_cbf.scenario.schema import scenario_schema
+from safe_dist_cbf.scenario.schema import published_schema, scenario_schema
 from safe_dist_cbf.scenario.values import read_values
 
 
@@ -37,12 +37,11 @@ def parse_scenario(
         problem = "is empty" if root.is_null else "is not a scenario"
         raise InputError(f"{source}: {problem}. It needs the keys version, robots and task.")
     root = root._replace(origin=source)
-    overrides = list(overrides)
     for override in overrides:
         root = apply_override(root, override, source)
     root = _with_task_in_full(root)
     try:
-        scenario = _build(root, Path(source).stem, import_from)
+        scenario = _build(root, source, import_from)
         check_rules(scenario)
     except BadKeyError as error:
         raise InputError(f"{_place(root, error.path)}: {error}") from error
@@ -56,7 +55,9 @@ def _with_task_in_full(root: Node) -> Node:
     return root
 
 
-def _build(root: Node, name: str, folder: Path | None) -> Scenario:
+def _build(root: Node, source: str, folder: Path | None) -> Scenario:
+    if version := root.child("version"):  # First, as it would explain every other mistake.
+        read_values(version, published_schema()["properties"]["version"], ("version",))
     task_node, listed = root.child("task"), root.child("barriers")
     barrier_nodes = listed.value if listed and isinstance(listed.value, list) else []
     task = task_class(task_node, folder) if task_node else None
@@ -67,7 +68,7 @@ def _build(root: Node, name: str, folder: Path | None) -> Scenario:
     robots = build.build_robots(data, rate)
     names = [robot.name for robot in robots]
     return Scenario(
-        name=name,
+        name=Path(source).stem,
         rate=rate,
         duration=data.get("duration", build.DEFAULT_DURATION),
         robots=robots,
@@ -81,25 +82,22 @@ def _build(root: Node, name: str, folder: Path | None) -> Scenario:
         ),
         coordination=build.build_coordination(data.get("coordination", {})),
         faults=build.build_faults(data.get("faults", {}), dict.fromkeys(names)),
-        text=dump_document(data),
+        text=dump_document(data, source),
         fingerprint=0,
     )
 
 
 def _place(root: Node, path: KeyPath) -> str:
     """Where the value at `path` was written, or would be, and its key as `--set` spells it."""
-    match path:
-        case ("robots", int(), str(key)) if not _find(root, path) and _find(
-            root, ("defaults", key)
-        ):
-            path = ("defaults", key)
+    is_robot_key = len(path) == 3 and path[0] == "robots"
+    if is_robot_key and not _find(root, path) and _find(root, ("defaults", path[2])):
+        path = "defaults", path[2]
     origin, words = root.origin, []
     for length, key in enumerate(path, 1):
         node = _find(root, path[:length])
         origin = node.origin if node else origin
         name = node.text("name") if node and isinstance(key, int) else ""
-        word = name if name.isidentifier() and path[-1] != "name" else str(key)
-        words.append(word if word.isprintable() and 0 < len(word) <= 64 else quote(word))
+        words.append(show(name if name.isidentifier() and path[-1] != "name" else str(key)))
     return f"{origin}: {'.'.join(words)}"
 
 

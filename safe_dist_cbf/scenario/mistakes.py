@@ -19,6 +19,11 @@ def quote(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
+def show(name: str) -> str:
+    """A name as it is, unless that could garble a message."""
+    return name if name.isprintable() and 0 < len(name) <= 64 else quote(name)
+
+
 def suggest(wrong: str, valid: Collection[str]) -> str:
     """A sentence that leads from an unknown name to the valid ones."""
     by_lower_case = {name.lower(): name for name in valid}

@@ -2,7 +2,7 @@
 
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.scenario.classes import barrier_names
-from safe_dist_cbf.scenario.document import MAX_DEPTH, Node, height, parse_document
+from safe_dist_cbf.scenario.document import MAX_DEPTH, TOO_DEEP, Node, height, parse_document
 from safe_dist_cbf.scenario.mistakes import quote, suggest
 
 
@@ -11,12 +11,11 @@ def apply_override(root: Node, override: str, source: str) -> Node:
     origin = f"{source}, --set {quote(override)}"
     key, _, text = override.partition("=")
     path = [part.strip() for part in key.split(".")]
-    if not all(path) or not text.strip():
+    if not all(path) or not key.isprintable() or not text.strip():
         raise InputError(f"{origin}: write it as key.path=VALUE, like coordination.law=edge.")
-    parse_document(f"#{key}".replace("\n", " ").replace("\r", " "), lambda _: origin)
     value = parse_document(text, lambda _: origin)
     if len(path) + height(value) > MAX_DEPTH:
-        raise InputError(f"{origin}: is nested deeper than the limit of {MAX_DEPTH} levels.")
+        raise InputError(f"{origin}: {TOO_DEEP}")
     return _set(root, "", path, value)
 
 

@@ -50,6 +50,12 @@ def _check_robots(scenario: Scenario) -> None:
                 f"{robot.command_timeout:g} s is less than a tick, {1 / scenario.rate:g} s. "
                 "Raise it, or raise the rate.",
             )
+        if robot.topics.pose_latency >= robot.pose_timeout:
+            raise BadKeyError(
+                ("robots", index, "pose_latency"),
+                f"is not below pose_timeout, {robot.pose_timeout:g} s, so every pose would be "
+                "stale on arrival. Raise pose_timeout.",
+            )
         if robot.max_speed == math.inf and (scenario.pair_barriers or robot.max_accel < math.inf):
             reason = (
                 f"barrier {quote(scenario.pair_barriers[0].name)} needs it to bound where a "

@@ -22,7 +22,7 @@ _DEFINITIONS: dict[type, str] = BUILT_IN | {
     Barrier: "any_barrier",
     TeamBarrier: "any_team_barrier",
 }
-_SCALARS = {bool: "boolean", int: "integer", str: "string", type(None): "null"}
+_SCALARS = {bool: "boolean", str: "string", type(None): "null"}
 
 
 @cache
@@ -59,7 +59,8 @@ def class_schema(cls: type) -> Schema:
     nearest = next(base for base in cls.__mro__ if base in _DEFINITIONS)
     inherited: Schema = published_schema()["definitions"][_DEFINITIONS[nearest]]
     if cls in BUILT_IN:
-        return inherited
+        choice = {"type": "string", "enum": [BUILT_IN[cls]]}
+        return inherited | {"properties": inherited["properties"] | {"type": choice}}
     try:
         hints = typing.get_type_hints(cls)
     except (NameError, TypeError, AttributeError, SyntaxError):
@@ -82,8 +83,9 @@ def class_schema(cls: type) -> Schema:
 def _annotation_schema(annotation: Any) -> Schema:
     """An annotation that says nothing about YAML gives the empty schema, which takes anything."""
     kind, arguments = typing.get_origin(annotation) or annotation, typing.get_args(annotation)
-    if kind is float:
-        return dict(published_schema()["definitions"]["number"])
+    if kind in (float, int):
+        number: Schema = published_schema()["definitions"]["number"]
+        return number | {"type": "integer"} if kind is int else number
     if isinstance(kind, type) and kind in _SCALARS:
         return {"type": _SCALARS[kind]}
     if kind is typing.Literal:

@@ -22,11 +22,11 @@ _WANTED = {
 }
 
 
-def read_values(root: Node, schema: Schema) -> dict[str, Any]:
+def read_values(node: Node, schema: Schema, path: KeyPath = ()) -> Any:
     """Plain data that is valid under `schema`, with its keys in the schema's order."""
-    data: dict[str, Any] = _read(root, schema, ())
+    data = _read(node, schema, path)
     for error in Draft7Validator(schema).iter_errors(data):
-        raise _explain(error)
+        raise _explain(error, path)
     return data
 
 
@@ -52,8 +52,8 @@ def _read(node: Node, schema: Schema, path: KeyPath) -> Any:
 def _read_any_of(node: Node, options: list[Schema], path: KeyPath) -> Any:
     if node.is_null and {"type": "null"} in options:
         return None
-    if isinstance(node.value, list):
-        options = [option for option in options if option["type"] == "array"] or options
+    is_list = isinstance(node.value, list)
+    options = [option for option in options if (option["type"] == "array") == is_list] or options
     mistakes = []
     # Anything can be read as text, so that is tried last.
     for option in sorted(options, key=lambda option: (option["type"] == "string") != node.quoted):
@@ -128,11 +128,11 @@ def _read_scalar(text: str, schema: Schema, path: KeyPath) -> Any:
         case "boolean":
             return _BOOLEANS.get(text.lower())
         case "string":
-            return read_choice(text, schema["enum"], path) if "enum" in schema else text
+            return _read_choice(text, schema["enum"], path) if "enum" in schema else text
     return None
 
 
-def read_choice(text: str, choices: list[str], path: KeyPath) -> str:
+def _read_choice(text: str, choices: list[str], path: KeyPath) -> str:
     """The choice that `text` spells, in any letter case."""
     for choice in [text] if text in choices else choices:
         if choice.lower() == text.lower():
@@ -171,11 +171,13 @@ def _found(node: Node) -> str:
     return "{name} without quotes" if list(node.value) == ["name"] else "keys and values"
 
 
-def _explain(error: Any) -> BadKeyError:
+def _explain(error: Any, within: KeyPath) -> BadKeyError:
     """Our own words for jsonschema's error, whose messages differ between its versions."""
     while error.validator == "anyOf":
-        error = next((e for e in error.context if e.validator != "type"), error.context[0])
-    path, rule, value = tuple(error.absolute_path), error.validator_value, error.instance
+        # The option that was meant is the one whose type the value has.
+        others = {e.schema_path[0] for e in error.context if e.validator == "type" and not e.path}
+        error = next((e for e in error.context if e.schema_path[0] not in others), error.context[0])
+    path, rule, value = (*within, *error.absolute_path), error.validator_value, error.instance
     match error.validator:
         case "required":
             key = next(key for key in rule if key not in value)

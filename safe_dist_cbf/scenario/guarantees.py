@@ -1,0 +1,119 @@
+"""What a valid scenario guarantees, what it does not, and why."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from safe_dist_cbf.barriers.base import Barrier, PairBarrier, TeamBarrier
+from safe_dist_cbf.barriers.collision import Collision
+from safe_dist_cbf.barriers.scan import Scan
+from safe_dist_cbf.models.robot import Robot
+from safe_dist_cbf.scenario.classes import BUILT_IN, type_name
+from safe_dist_cbf.scenario.mistakes import BadKeyError, show
+from safe_dist_cbf.scenario.model import Scenario
+from safe_dist_cbf.scenario.safe_set import find_breach
+
+
+def guaranteed(scenario: Scenario) -> list[str]:
+    """A line for each barrier that stays at or above zero, with the gain in use."""
+    return [
+        f"{_title(scenario, barrier)}: h >= 0 {_scope(scenario, barrier)}."
+        for barrier in scenario.barriers
+        if not _forfeit(scenario, barrier)
+    ]
+
+
+def not_guaranteed(scenario: Scenario) -> list[str]:
+    lines = [
+        f"{_title(scenario, barrier)}: {reason}."
+        for barrier in scenario.barriers
+        if (reason := _forfeit(scenario, barrier))
+    ]
+    if len(scenario.robots) > 1 and not any(isinstance(b, Collision) for b in scenario.barriers):
+        lines.append("That robots do not touch: there is no collision barrier.")
+    return lines + list(_unreachable_goals(scenario))
+
+
+def assumptions(scenario: Scenario) -> list[str]:
+    """What the scenario takes for granted by leaving a key out, and where it cannot run."""
+    robots, coordination, lines = scenario.robots, scenario.coordination, []
+    if exact := [robot for robot in robots if robot.pose_error == 0]:
+        lines.append(f"Poses are exact: pose_error is 0 for {_names(scenario, exact)}.")
+    if abrupt := [robot for robot in robots if robot.max_accel == math.inf]:
+        lines.append(
+            f"Velocity changes at once: max_accel is unset for {_names(scenario, abrupt)}."
+        )
+    if fast := [robot for robot in robots if robot.max_speed == math.inf]:
+        lines.append(
+            "Any speed is possible, which `robot` refuses: "
+            f"max_speed is unset for {_names(scenario, fast)}."
+        )
+    if coordination.law == "central":
+        lines.append("One computer sees and commands all, as only `sim` can: law is central.")
+    elif coordination.exchange == "lockstep":
+        lines.append("Messages take no time, as only in `sim`: exchange is lockstep.")
+    return lines
+
+
+def _title(scenario: Scenario, barrier: Barrier) -> str:
+    kind, gain = type_name(type(barrier)), scenario.gain(barrier)
+    details = [] if kind == barrier.name else [kind]
+    if scenario.coordination.law != "none":
+        details.append(f"gain {gain:.3g}/s")
+        if barrier.gain is not None and gain < barrier.gain:
+            details.append(f"lowered from {barrier.gain:g} for commands held {scenario.hold:.3g} s")
+    return show(barrier.name) + (f" ({', '.join(details)})" if details else "")
+
+
+def _forfeit(scenario: Scenario, barrier: Barrier) -> str:
+    """Why the barrier may be broken, or nothing."""
+    if scenario.coordination.law == "none":
+        return "law is none, so commands are not filtered"
+    bound = scenario.robots
+    if isinstance(barrier, TeamBarrier):
+        bound = tuple(scenario.robots[member] for member in scenario.members(barrier))
+    noise = scenario.faults.pose_noise
+    if noisy := [robot for robot in bound if robot.pose_error < noise]:
+        return (
+            f"faults.pose_noise, {noise:g} m, is above the pose_error of {_names(scenario, noisy)}"
+        )
+    if isinstance(barrier, TeamBarrier | PairBarrier) and not scenario.coordination.fail_stop:
+        return (
+            "fail_stop is false, so it holds only while every robot runs and finds its QP feasible"
+        )
+    return ""
+
+
+def _scope(scenario: Scenario, barrier: Barrier) -> str:
+    if isinstance(barrier, Scan):
+        return "for standing things that the scanner sees"
+    if type(barrier) not in BUILT_IN:
+        return "if the class gives true gradients and curvatures"
+    if scenario.coordination.law == "central" or scenario.coordination.exchange == "lockstep":
+        return "with all robots stepping as one"
+    return "whatever the network does, and whichever robots stop or crash"
+
+
+def _unreachable_goals(scenario: Scenario) -> Iterator[str]:
+    if scenario.coordination.law == "none":
+        return
+    goals = [robot.goal for robot in scenario.robots]
+    for index, barrier in enumerate(scenario.barriers):
+        grows = isinstance(barrier, TeamBarrier) and barrier.bound_rate > 0
+        time, name = scenario.duration if grows else 0.0, show(barrier.name)
+        try:
+            breach = find_breach(scenario, index, goals, time)
+        except BadKeyError as error:
+            yield f"Arrival: {name} cannot be evaluated at the goals. {error}"
+            continue
+        if breach:
+            yield (
+                f"Arrival: the goal of {breach.who(scenario)} is outside the safe set of {name} "
+                f"(h = {breach.value:.3g}{f' at {time:g} s' if grows else ''})."
+            )
+
+
+def _names(scenario: Scenario, robots: Sequence[Robot]) -> str:
+    if len(robots) == len(scenario.robots) > 1:
+        return "all robots"
+    more = f" and {len(robots) - 5} more" if len(robots) > 5 else ""
+    return ", ".join(robot.name for robot in robots[:5]) + more

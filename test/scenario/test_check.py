@@ -1,0 +1,97 @@
+"""The `check` command, and the manual's page."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from safe_dist_cbf.cli.main import main
+from safe_dist_cbf.scenario import parse_scenario
+from safe_dist_cbf.scenario.schema import published_schema
+
+EVERYTHING = str(Path(__file__).with_name("everything.yaml"))
+MANUAL = Path(__file__).parents[2] / "docs" / "scenario.md"
+
+
+@pytest.fixture
+def check(capsys):
+    def check(*overrides):
+        """The printed sections by their titles."""
+        assert main(["check", EVERYTHING, *(f"--set={override}" for override in overrides)]) == 0
+        return dict(part.split(":", 1) for part in capsys.readouterr().out.split("\n\n"))
+
+    return check
+
+
+def test_a_sound_scenario_has_every_barrier_guaranteed(check):
+    sections = check()
+    assert sections["Guaranteed"].count("h >= 0") == 8
+    assert "connectivity (gain 0.5/s)" in sections["Guaranteed"]
+    assert not {"Not guaranteed", "Assumed"} & set(sections)
+    assert any(title.startswith("Margins") for title in sections)
+
+
+def test_the_gain_shown_is_the_one_in_use(check, everything):
+    scenario = parse_scenario(everything, "s", ["barriers.collision.gain=5"])
+    gain = scenario.gain(scenario.barriers[0])
+    assert (
+        f"collision (gain {gain:.3g}/s, lowered from 5" in check("barriers.0.gain=5")["Guaranteed"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("override", "kept", "reason"),
+    [
+        ("coordination.law=none", 0, "law is none"),
+        ("coordination.fail_stop=false", 4, "fail_stop is false"),
+        ("faults.pose_noise=0.002", 0, "0.002 m, is above the pose_error of all robots"),
+        ("robots.cy.pose_error=0", 1, "is above the pose_error of cy"),
+        ("barriers.collision=null", 7, "there is no collision barrier"),
+        (
+            "robots.bo.goal=[2, 3]",
+            8,
+            "goal of bo is outside the safe set of obstacle_1 (h = -0.75)",
+        ),
+        ("barriers.collective.bound=1.5", 8, None),
+        ("barriers.5={type: collective, weights: [1, 0], bound: 2}", 8, "collective (h = -7)"),
+    ],
+)
+def test_what_is_not_guaranteed_and_why(check, override, kept, reason):
+    sections = check(override)
+    assert sections["Guaranteed"].count("h >= 0") == kept
+    assert reason in sections["Not guaranteed"] if reason else "Not guaranteed" not in sections
+
+
+def test_keys_left_out_are_named_as_assumptions(check):
+    assert "max_accel is unset for all robots" in check("defaults.max_accel=null")["Assumed"]
+
+
+def test_a_bad_scenario_exits_2_with_one_line(capsys):
+    assert main(["check", "swap_10", "--set", "defaults.radius=.nan"]) == 2
+    printed = capsys.readouterr()
+    assert not printed.out
+    assert re.fullmatch(r"error: .*swap_10\.yaml, --set .*: defaults\.radius: .*\n", printed.err)
+
+
+def test_check_prints_any_name_on_an_ascii_terminal():
+    result = subprocess.run(
+        [sys.executable, "-m", "safe_dist_cbf", "check", EVERYTHING],
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+        capture_output=True,
+        text=True,
+        timeout=60,
+    )
+    assert (result.returncode, result.stderr) == (0, "")
+    assert r"S\xe4ule" in result.stdout
+
+
+def test_the_manual_has_a_working_example_and_every_key():
+    page = MANUAL.read_text(encoding="utf-8")
+    assert len(parse_scenario(re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1], "s").robots) == 2
+    schema = published_schema()
+    parts = [schema, *schema["properties"].values(), *schema["definitions"].values()]
+    keys = {key for part in parts for key in part.get("properties", ())}
+    assert {key for key in keys if not re.search(rf"`[^`\n]*\b{key}\b[^`\n]*`", page)} == set()
