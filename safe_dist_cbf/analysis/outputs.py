@@ -1,0 +1,34 @@
+"""From a bag to trace.csv, summary.json and report.html."""
+
+from pathlib import Path
+
+from safe_dist_cbf.analysis.page import write_page
+from safe_dist_cbf.analysis.pipeline import Analysis
+from safe_dist_cbf.analysis.recording import Recording
+from safe_dist_cbf.analysis.resampling import blocks_of_recording
+from safe_dist_cbf.analysis.summary import Summary
+from safe_dist_cbf.scenario.model import Scenario
+
+TRACE, SUMMARY, PAGE = OUTPUTS = "trace.csv", "summary.json", "report.html"
+
+
+def report_bag(
+    bag: Path | str, out: Path, scenario: Scenario | None = None, *, page: bool = True
+) -> Summary:
+    """Write the outputs into `out`. Without `scenario`, the bag's own is used."""
+    return report_recording(Recording(bag, scenario), out, page=page)
+
+
+def report_recording(recording: Recording, out: Path, *, page: bool = True) -> Summary:
+    analysis, summary = analyse_recording(recording, out / TRACE)
+    summary.write(out / SUMMARY)
+    if page:
+        write_page(out / PAGE, [(analysis, summary)])
+    return summary
+
+
+def analyse_recording(recording: Recording, trace: Path | None = None) -> tuple[Analysis, Summary]:
+    recording.require_poses()
+    analysis = Analysis(recording.scenario)
+    analysis.consume(blocks_of_recording(recording), "analysing", recording.end, trace)
+    return analysis, analysis.summarise(recording.notes, recording.doubts)
