@@ -68,11 +68,15 @@ def parse_document(text: str, origin: Callable[[int], str]) -> Node:
         return _Composer(yaml.parse(text, _Loader), origin).document()
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text.split("\n"), origin) from error
+    except UnicodeDecodeError as error:  # From libyaml, with no line.
+        raise InputError(f"{origin(1)}: a !tag below holds a bad % escape. Remove it.") from error
 
 
 def _tidy(text: str) -> str:
     """Undoes what editors and web pages do to text unasked. Lines keep their numbers."""
-    text = unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    # In short runs, because the time to normalise one grows with the square of its length.
+    text = re.sub(r".?[^\0-\x7f]{1,200}", lambda run: unicodedata.normalize("NFC", run[0]), text)
     text = re.sub(r"\r\r?\n|\r", "\n", text)
     text = re.sub("[\xa0\u2007\u202f\u3000]", " ", text)
     # YAML allows tabs in empty lines and before comments, but PyYAML does not.
@@ -93,6 +97,8 @@ def _syntax_error(
     mend = "Check the indentation, brackets and quotes, and that a space follows each colon."
     if "{name}" in lines[line - 1]:
         mend = "Put quotes round a topic that holds {name}."
+    elif "\t" in lines[line - 1]:
+        mend = "Replace the tab with spaces."
     elif lines[line - 1].startswith("```"):
         mend = "Remove the ``` lines, which are Markdown."
     return InputError(f"{origin(line)}: is not valid YAML: {error.problem}{context}. {mend}")
@@ -230,8 +236,8 @@ def _adjoin(first: Any, second: Any) -> bool:
 
 def _split_number(first: Any, second: Any) -> str:
     """The number that two scalars make if the comma between them is a decimal one, or nothing."""
-    if _is_whole(first) and _is_whole(second) and second.value.isdecimal():
-        return f"{first.value},{second.value}" if _adjoin(first, second) else ""
+    if _is_whole(first) and _adjoin(first, second) and getattr(second, "value", "")[:1].isdecimal():
+        return f"{first.value},{second.value}"
     return ""
 
 

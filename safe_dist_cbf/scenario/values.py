@@ -46,7 +46,8 @@ def _read(node: Node, schema: Schema, path: KeyPath) -> Any:
         scalar = _read_scalar(value.strip(), schema, path)
         if scalar is not None:
             return scalar
-    raise BadKeyError(path, f"must be {_wanted(schema)}, not {_found(node)}.")
+    hint = " Write it in SI units, with no unit or formula." if kind == "number" else ""
+    raise BadKeyError(path, f"must be {_wanted(schema)}, not {_found(node)}.{hint}")
 
 
 def _read_any_of(node: Node, options: list[Schema], path: KeyPath) -> Any:

@@ -1,0 +1,1 @@
+"""The scenarios that load by name. As a package, the folder is installed with its files."""
