@@ -5,8 +5,9 @@ import tempfile
 import time
 from pathlib import Path
 
+from safe_dist_cbf.cli.main import BAD_INPUT
 from safe_dist_cbf.cli.options import add_scenario
-from safe_dist_cbf.errors import RunError
+from safe_dist_cbf.errors import InputError, RunError
 from safe_dist_cbf.ros.lifetime import Lifetime
 from safe_dist_cbf.ros.plan import Planner
 from safe_dist_cbf.ros.supervisor import Supervisor
@@ -30,6 +31,7 @@ def execute(arguments: argparse.Namespace) -> int:
             print(f"processes: {supervisor.describe_children()}", flush=True)
             while not lifetime.over:
                 if dead := supervisor.dead():
-                    raise RunError(supervisor.describe_death(dead[0]))
+                    refused = supervisor.children[dead[0].label].returncode == BAD_INPUT
+                    raise (InputError if refused else RunError)(supervisor.describe_death(dead[0]))
                 time.sleep(0.05)
     return 0

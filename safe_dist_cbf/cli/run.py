@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from safe_dist_cbf.analysis.outputs import OUTPUTS, report_bag
+from safe_dist_cbf.analysis.outputs import OUTPUTS, PAGE, SUMMARY, report_bag
 from safe_dist_cbf.cli.main import RUN_FAILED
 from safe_dist_cbf.cli.options import add_out, add_scenario, add_seed
 from safe_dist_cbf.cli.output_folder import output_folder
@@ -15,7 +15,7 @@ from safe_dist_cbf.ros.network import private_network
 from safe_dist_cbf.ros.plan import Planner
 from safe_dist_cbf.ros.supervisor import Supervisor
 from safe_dist_cbf.ros.team_run import TeamRun, Viewer
-from safe_dist_cbf.scenario.model import Faults
+from safe_dist_cbf.scenario.model import Faults, Scenario
 
 BAG = "bag"
 # The progress bar and the bag have every status, so the nodes need only speak of failures.
@@ -42,7 +42,7 @@ def execute(arguments: argparse.Namespace) -> int:
         scenario = planner.scenario
         if scenario.faults != Faults():
             print("note: `faults` are for `sim`, and do not happen here", file=sys.stderr)
-        viewer = None
+        viewer = _open_window(scenario) if arguments.view else None
         out = arguments.out or Path("out", scenario.name)
         nodes = len(planner.team())
         with (
@@ -60,10 +60,16 @@ def execute(arguments: argparse.Namespace) -> int:
                 summary = report_bag(out / BAG, out, scenario, page=not arguments.no_report)
             except InputError as error:
                 raise RunError(f"{failure or 'the bag is unusable'}: {error}") from error
-    print(summary.describe(), f"Wrote {out}", sep="\n")
+    print(summary.describe(), f"Wrote {out / (SUMMARY if arguments.no_report else PAGE)}", sep="\n")
     if failure:
         print(f"error: {failure}", file=sys.stderr)
     return RUN_FAILED if failure and not summary.violated else summary.exit_status
+
+
+def _open_window(scenario: Scenario) -> Viewer:
+    from safe_dist_cbf.ros.window import Window  # matplotlib is slow to import.
+
+    return Window(scenario).show
 
 
 def _follow(run: TeamRun, supervisor: Supervisor, viewer: Viewer | None) -> RunError | None:

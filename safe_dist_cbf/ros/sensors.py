@@ -4,12 +4,12 @@ import math
 import time
 from typing import Any
 
-from safe_dist_cbf.analysis.start_frame import to_world
 from safe_dist_cbf.barriers.scan import LaserScan, Scan
 from safe_dist_cbf.coordination.events import Request
 from safe_dist_cbf.coordination.team import Team
 from safe_dist_cbf.models.geometry import Pose
 from safe_dist_cbf.models.robot import Robot
+from safe_dist_cbf.models.start_frame import to_world
 from safe_dist_cbf.ros import messages, topics
 from safe_dist_cbf.ros.node import Inlet, Node, best_effort, seconds
 from safe_dist_cbf.ros.source_clock import SourceClock

@@ -4,8 +4,8 @@ import math
 import time
 from typing import Any
 
-from safe_dist_cbf.analysis.start_frame import to_reading
 from safe_dist_cbf.models.robot import Robot
+from safe_dist_cbf.models.start_frame import to_reading
 from safe_dist_cbf.ros import messages, topics
 from safe_dist_cbf.ros.node import Node, best_effort, reliable
 from safe_dist_cbf.scenario.model import Scenario
