@@ -10,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from safe_dist_cbf.cli.options import add_out, add_seed
 from safe_dist_cbf.cli.output_folder import output_folder
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.optim import (
@@ -42,8 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="M",
         help=f"{', '.join(METHODS)} (default: every method that applies)",
     )
-    parser.add_argument("--out", type=Path, metavar="DIR", help="default: out/EXAMPLE")
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="seeds the disturbance")
+    add_out(parser)
+    add_seed(parser)
     parser.add_argument(
         "--set",
         action="append",
@@ -58,8 +59,9 @@ def execute(arguments: argparse.Namespace) -> int:
     problem = example.problem()
     settings = dict(map(_parse_setting, arguments.set))
     headline = arguments.method or example.method
-    prepare(problem, headline, settings if arguments.method else {}, arguments.seed)
-    chosen, refused = ({headline: settings}, {}) if arguments.method else _triage(problem, settings)
+    given, refused = ({headline: settings}, {}) if arguments.method else _triage(problem, settings)
+    chosen = {name: {**example.other_settings.get(name, {}), **given[name]} for name in given}
+    prepare(problem, headline, chosen[headline])  # refuse before old outputs are cleared
     title = f"{arguments.example}: {example.source}\nOurs: {example.ours}"
     out = arguments.out or Path("out", arguments.example)
 

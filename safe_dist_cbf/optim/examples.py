@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from types import MappingProxyType
 
 import networkx as nx
@@ -15,12 +15,16 @@ from safe_dist_cbf.optim.problem import Constraint, Problem
 
 @dataclass(frozen=True)
 class Example:
-    """`problem()` builds it, `method` is its paper's, and `ours` names the data that we chose."""
+    """`problem()` builds it, `method` is its paper's, and `ours` names the data that we chose.
+
+    `other_settings` has, for a method from another paper, what should replace its defaults.
+    """
 
     problem: Callable[[], Problem]
     method: str
     source: str
     ours: str
+    other_settings: Mapping[str, Mapping[str, object]] = field(default_factory=dict)
 
 
 def _production() -> Problem:
@@ -119,6 +123,8 @@ EXAMPLES: Mapping[str, Example] = MappingProxyType(
             "exact-penalty",
             "Srivastava and Cortes, section VII",
             "the constraints and the start",
+            # An agent on two links has no unique multipliers, so this method chatters for ever.
+            {"violation-free": {"step": 1e-3, "max_rounds": 500}},
         ),
         "mpc": Example(
             horizon_problem,

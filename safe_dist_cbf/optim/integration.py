@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.integrate import RK45
+from scipy.integrate import DOP853
 
 from safe_dist_cbf.optim.arrays import Array
 
@@ -22,7 +22,8 @@ def integrate(
     options = {"atol": error}
     if step is not None:
         options = {"atol": np.inf, "first_step": step, "max_step": step}
-    stepper = RK45(lambda _, y: rate(y), 0.0, state, np.inf, rtol=_RELATIVE_ERROR, **options)
+    # RK45 would be cheaper per step, but its errors keep lightly damped modes ringing for ever.
+    stepper = DOP853(lambda _, y: rate(y), 0.0, state, np.inf, rtol=_RELATIVE_ERROR, **options)
     while np.isfinite(stepper.f).all():
         stepper.step()
         if stepper.status == "failed":

@@ -12,7 +12,9 @@ from safe_dist_cbf.optim.quadratic_program import QuadraticProgram
 from safe_dist_cbf.optim.stacked import violation
 from safe_dist_cbf.optim.terms import Term, Terms
 
+_ON_ROWS = 1e-12
 _FEASIBLE = 1e-8
+_HAIR = 1e-4
 _ACTIVE = 1e-6
 _STATIONARY = 1e-4  # relative to the cost's gradient
 _OUTSIDE_DOMAIN = 1e30  # SLSQP backs away from a large cost, but not from NaN
@@ -126,12 +128,22 @@ class Program:
                 jac=lambda x: gradient(x) / scale,
                 method="SLSQP",
                 constraints=[rows(kind, chosen) for kind, chosen in kinds if chosen.any()],
-                options={"ftol": 1e-14, "maxiter": 1000},
+                options={"ftol": 1e-13, "maxiter": 1000},
             ).x
+            x = self._onto_rows(x, shifts)
             if cost(x) >= _OUTSIDE_DOMAIN:
                 return None
         multipliers = self._multipliers_if_optimal(x, gradient(x), self._row_values(x) + shifts)
         return None if multipliers is None else (x, multipliers)
+
+    def _onto_rows(self, x: Array, shifts: Array) -> Array:
+        """SLSQP's line search can stall a hair outside the rows. One Newton step closes that."""
+        values = self._row_values(x) + shifts
+        if not _ON_ROWS < violation(values, self._equality) < _HAIR:
+            return x
+        tight = self._equality | (values > -_ON_ROWS)
+        correction = np.linalg.lstsq(self._dense_jacobian(x)[tight], values[tight], rcond=None)[0]
+        return np.asarray(x - correction)
 
     def _multipliers_if_optimal(self, x: Array, gradient: Array, values: Array) -> Array | None:
         """Judge x by the KKT conditions: at this accuracy SLSQP's own status is unreliable."""

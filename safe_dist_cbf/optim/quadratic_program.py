@@ -62,9 +62,12 @@ class QuadraticProgram:
         program = qpsolvers.Problem(
             converted(self._hessian), linear, *block(~self._equality), *block(self._equality)
         )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # a failure is in `found` as well
-            solution = qpsolvers.solve_problem(program, back_end)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # a failure is in `found` as well
+                solution = qpsolvers.solve_problem(program, back_end)
+        except qpsolvers.ProblemError:  # unbounded, with no rows at all
+            return None
         if not solution.found:
             return None
         multipliers = np.zeros(offsets.size)

@@ -83,7 +83,7 @@ class _Run:
 
     def follow(self, stop: Callable[[Snapshot], object] | None, bar: Any) -> tuple[Status, str]:
         """How the run ended and, if it ended badly, why."""
-        settings = self._method.settings
+        settings, advice = self._method.settings, self._method.advice
         if stop and stop(self._snapshot()):
             return "stopped", ""
         try:
@@ -102,8 +102,8 @@ class _Run:
                 if stop and stop(self._snapshot()):
                     return "stopped", ""
         except StepError as error:
-            return "failed", f"failed after round {self._rounds[-1]}: {error}"
-        return "diverged", f"diverged after round {self._rounds[-1]}. Try a smaller step."
+            return "failed", f"failed after round {self._rounds[-1]}: {error}. {advice}"
+        return "diverged", f"diverged after round {self._rounds[-1]}. {advice}"
 
     def result(self, name: str, status: Status) -> Result:
         rounds = np.array(self._rounds)

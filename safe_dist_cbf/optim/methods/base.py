@@ -43,6 +43,7 @@ class Method(ABC, Generic[SettingsT]):
     settings_type: type[SettingsT]
     layout: Layout
     scalars_per_round: int
+    advice = "Try a smaller step."  # for a run that diverges or fails
 
     def __init__(self, stacked: Stacked, settings: SettingsT, random: np.random.Generator) -> None:
         self.stacked, self.settings, self.random = stacked, settings, random
@@ -84,6 +85,8 @@ FlowSettingsT = TypeVar("FlowSettingsT", bound=FlowSettings)
 
 class Flow(Method[FlowSettingsT]):
     """A method that is a differential equation."""
+
+    advice = "Check that the functions are convex, and leave step unset so that it adapts."
 
     @abstractmethod
     def rate(self, state: Array) -> Array: ...

@@ -37,6 +37,7 @@ class ExactPenalty(Iteration[ExactPenaltySettings]):
     """
 
     settings_type = ExactPenaltySettings
+    advice = "Try a smaller step, or a larger tau or epsilon."
 
     def prepare(self) -> None:
         stacked, problem = self.stacked, self.stacked.problem
@@ -108,8 +109,22 @@ class ExactPenalty(Iteration[ExactPenaltySettings]):
         multiplier_imbalance, correction_imbalance = _systems(imbalance)
         multiplier_imbalance[at_terms] += penalty.along_terms(penalty.cost_gradient)
         correction_imbalance[at_hosts] -= penalty.excess(multipliers[at_hosts])
-        rates = solver_rates(self._laplacian, imbalance, times_own_matrix, estimates)
-        return penalty.gradient(multipliers[at_terms], corrections[at_terms]), np.ravel(rates)
+        estimate_rates, trade_rates = solver_rates(
+            self._laplacian, imbalance, times_own_matrix, estimates
+        )
+        rates = np.ravel([self._damping(penalty)[:, None] * estimate_rates, trade_rates])
+        return penalty.gradient(multipliers[at_terms], corrections[at_terms]), rates
+
+    def _damping(self, penalty: PenaltyAt) -> Array:
+        """An agent with a large N_i shortens its step in v, as an implicit step would.
+
+        N_i grows with the square of a constraint's slack, so no fixed step is stable everywhere.
+        """
+        hosts, _ = self._at_hosts
+        norms = np.zeros(len(self.stacked.agents))
+        np.maximum.at(norms, hosts, penalty.diagonal)
+        np.add.at(norms, self.stacked.agent_of_term, penalty.squared_slopes())
+        return 1 / (1 + self.settings.step / self.settings.tau * norms**2)
 
     def _disturbed(self, rate: Array) -> Array:
         """Section VII: add a random vector whose norm is a fraction of the rate's."""

@@ -25,6 +25,9 @@ class PenaltyAt:
         terms = self._stacked.terms
         return terms.per_term(self._slopes * direction[terms.variable_of])
 
+    def squared_slopes(self) -> Array:
+        return self._stacked.terms.per_term(self._slopes**2)
+
     def pull(self, per_term: Array) -> Array:
         """J_i' w_i: the gradient of the terms, weighted."""
         return self._stacked.terms.combine(self._slopes, per_term)

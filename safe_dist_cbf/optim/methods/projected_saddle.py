@@ -20,7 +20,7 @@ from safe_dist_cbf.optim.terms import Term, Terms
 @dataclass(frozen=True)
 class ProjectedSaddleSettings(Settings):
     tolerance: float = 1e-5
-    step: float = 0.008
+    step: float = 0.02
     penalised: bool = False
     kappa: float = 100.0
 

@@ -14,8 +14,7 @@ from safe_dist_cbf.optim.settings import NonNegative
 from safe_dist_cbf.optim.shares import Shares
 
 _FEASIBLE = 1e-6
-_ERROR_IN_X = 1e-9  # per step; x is safe for any y, so only x needs this accuracy
-_ADVICE = "Try a smaller tau, so that the shares settle before x follows them."
+_ERROR_IN_X = 1e-8  # per step; x is safe for any y, so only x needs this accuracy
 
 
 @dataclass(frozen=True)
@@ -30,6 +29,7 @@ class SpSgf(Flow[SpSgfSettings]):
     """Eq. 11. The state is x, its virtual copy v, and each share's y and multiplier."""
 
     settings_type = SpSgfSettings
+    advice = "Try a smaller tau, so that the shares settle before x follows them."
 
     def prepare(self) -> None:
         stacked, problem = self.stacked, self.stacked.problem
@@ -71,7 +71,7 @@ class SpSgf(Flow[SpSgfSettings]):
         allowed = self.stacked.violation(state[:size]) + _FEASIBLE
         for step in super().steps(state):
             if self.stacked.violation(step.state[:size]) > allowed:
-                raise StepError(f"x moved too fast to be kept feasible. {_ADVICE}")
+                raise StepError("x moved too fast to be kept feasible")
             yield step
 
     def rate(self, state: Array) -> Array:
@@ -106,6 +106,6 @@ class SpSgf(Flow[SpSgfSettings]):
                 )[0]
             except ValueError as error:
                 raise StepError(
-                    f"agent {agent!r} has no velocity that respects its share. {_ADVICE}"
+                    f"agent {agent!r} has no velocity that respects its share"
                 ) from error
         return velocity

@@ -77,8 +77,6 @@ class ViolationFree(Iteration[ViolationFreeSettings]):
             span = self.stacked.span[agent]
             solution = program.solve(guess[span], shift=traded[held])
             if solution is None:
-                raise StepError(
-                    f"agent {agent!r} found no minimum within its share. Try a smaller step."
-                )
+                raise StepError(f"agent {agent!r} found no minimum within its share")
             x[span], multipliers[held] = solution
         return np.concatenate([x, trades, multipliers])
