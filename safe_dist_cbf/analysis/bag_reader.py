@@ -19,7 +19,8 @@ class Bag:
             raise InputError(f"there is no bag at {path}")
         self.path = path.parent if path.name == "metadata.yaml" else path
         self.name = self.path.resolve().name.partition(".")[0] or "bag"
-        self._notes: list[str] = []
+        self.lacks_metadata = False
+        self._missing: list[str] = []
         paths = self._find_files() if self.path.is_dir() else [self.path]
         self._files = [StorageFile(path) for path in paths if path.name.endswith(SUFFIXES)]
         if not self._files:
@@ -42,7 +43,7 @@ class Bag:
 
     @property
     def damage(self) -> list[str]:
-        return self._notes + [
+        return [f"{name} is missing." for name in self._missing] + [
             f"{file.path.name} {file.damage}. Only its whole messages were read."
             for file in self._files
             if file.damage
@@ -57,7 +58,7 @@ class Bag:
         listed = self._read_metadata()
         names = [name for name in listed if name in present]
         if names:
-            self._notes += [f"{name} is missing." for name in listed if name not in present]
+            self._missing = [name for name in listed if name not in present]
         else:
             # A recorder that is killed while compressing leaves both forms; the plain one is whole.
             packed_twice = {f"{name}.zstd" for name in present}
@@ -74,14 +75,14 @@ class Bag:
             # Old recorders put the folder's name in front of each file's.
             names = [PurePosixPath(name).name for name in metadata["relative_file_paths"]]
         except (OSError, yaml.YAMLError, AttributeError, KeyError, TypeError, ValueError):
-            self._notes.append("metadata.yaml is missing or damaged, as when a recorder is killed.")
+            self.lacks_metadata = True
             return []
         if version > FORMAT_VERSION:
             raise InputError(
                 f"{self.path} has format version {version}, and this release reads up to "
                 f"{FORMAT_VERSION}. Upgrade safe_dist_cbf."
             )
-        self.name = str(custom.get(NAME_KEY, self.name))
+        self.name = PurePosixPath(str(custom.get(NAME_KEY, ""))).name.strip(".") or self.name
         return names
 
 

@@ -26,7 +26,7 @@ class Stamps:
         self._advances = 0
         self.count = 0
         self.first: tuple[int, int | None] = 0, None
-        self.last = self.first
+        self.last: tuple[int, int | None] = 0, None
 
     def observe(self, receipt: int, stamp: int | None) -> None:
         if not self.count or receipt < self.first[0]:

@@ -24,7 +24,8 @@ class Outline(NamedTuple):
     """A line through `points`, or a circle of `radius` round the only one.
 
     `role` is `solid` (keep out), `bound` (keep within) or `gauge`. A bound on the whole team
-    applies to its gauge: the members' centroid, or the circle of their r.m.s. distance.
+    applies to its gauge: the members' centroid, or the circle of their r.m.s. distance. A line
+    of two points has its safe side on the left.
     """
 
     barrier: str

@@ -1,5 +1,6 @@
 """From a bag to trace.csv, summary.json and report.html."""
 
+import dataclasses
 from pathlib import Path
 
 from safe_dist_cbf.analysis.page import write_page
@@ -31,4 +32,11 @@ def analyse_recording(recording: Recording, trace: Path | None = None) -> tuple[
     recording.require_poses()
     analysis = Analysis(recording.scenario)
     analysis.consume(blocks_of_recording(recording), "analysing", recording.end, trace)
-    return analysis, analysis.summarise(recording.notes, recording.doubts)
+    summary = analysis.summarise()
+    return analysis, dataclasses.replace(
+        summary,
+        start=recording.judged_from,
+        complete=recording.complete,
+        doubts=recording.doubts + summary.doubts,
+        notes=recording.notes,
+    )

@@ -55,12 +55,12 @@ def write_page(path: Path, runs: Sequence[tuple[Analysis, Summary]]) -> None:
 def _run_data(analysis: Analysis, summary: Summary) -> dict[str, Any]:
     scenario, history = analysis.scenario, analysis.history
     closest = [moment for moment in summary.closest.values() if moment]
-    start = min([0.0, *(moment.time for moment in closest if moment.violated)])
+    start = min([summary.start, *(moment.time for moment in closest if moment.violated)])
     frames = history.frames(moment for moment in closest if moment.time >= start)
     return {
         "law": summary.law,
         "start": start,
-        "end": summary.duration,
+        "end": summary.end,
         "times": frames.times.round(6).tolist(),
         "robots": [
             _robot_data(frames, number) | {"gaps": robot.pose_gaps}

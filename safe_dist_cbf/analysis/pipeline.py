@@ -60,19 +60,20 @@ class Analysis:
             self._logs[gap.robot].add_gap(gap)
         self._end = max([self._end, *block.judged.times[-1:].tolist()])
 
-    def summarise(self, notes: Iterable[str] = (), doubts: Iterable[str] = ()) -> Summary:
+    def summarise(self) -> Summary:
         """Call it once, at the end."""
         closest = self._safety.closest
-        robots = {name: log.finish(self._end) for name, log in self._logs.items()}
+        last_tick = max(log.last_time for log in self._logs.values())
+        robots = {name: log.finish(last_tick) for name, log in self._logs.items()}
         not_judged = [each.name for each in self.scenario.barriers if isinstance(each, Scan)]
-        doubts = [*doubts, *_describe_gaps(robots)]
+        doubts = _describe_gaps(robots)
         doubts += [f"{name} was never known." for name in closest if closest[name] is None]
         if not_judged and not closest:
             doubts.append("No barrier of this scenario can be recomputed from poses.")
         return Summary(
             scenario=self.scenario.name,
             law=self.scenario.coordination.law,
-            duration=self._end,
+            end=self._end,
             closest=closest,
             not_judged=not_judged,
             arrival_time=self._arrival.time,
@@ -80,7 +81,6 @@ class Analysis:
             infeasible_ticks=sum(log.infeasible_ticks for log in self._logs.values()),
             robots=robots,
             doubts=doubts,
-            notes=list(notes),
         )
 
 

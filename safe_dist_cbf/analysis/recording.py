@@ -47,14 +47,6 @@ class TickEvent(NamedTuple):
     fingerprint: int
 
 
-class Snapshot(NamedTuple):
-    """Each robot's latest pose and tick, in the scenario's order. None is unknown."""
-
-    time: float
-    poses: list[Pose | None]
-    ticks: list[Tick | None]
-
-
 class _Reading(NamedTuple):
     """A pose or tick before it is placed in time. `incarnation` is None for a pose."""
 
@@ -73,7 +65,8 @@ def carried_scenario(bag: Bag, overrides: Sequence[str] = ()) -> Scenario:
 
     for message in bag.messages(wanted):
         try:
-            return parse_scenario(messages.read_string(message.data), bag.name, overrides)
+            text = messages.read_string(message.data)
+            return parse_scenario(text, f"{bag.name}.bag", overrides)
         except (InputError, SerdeError) as error:
             raise InputError(
                 f"cannot use the scenario in {bag.path}: {error}\n"
@@ -114,6 +107,19 @@ class Recording:
     def describe_contents(self) -> str:
         return "\n".join([self.bag.describe_contents(), *self._describe_skipped()])
 
+    @property
+    def judged_from(self) -> float:
+        """0, unless the recorder started late. It then finds the robots one by one."""
+        if self.start < 0:
+            return 0.0
+        firsts = [span[0] for span in map(self.pose_span, self.scenario.index) if span]
+        found = max((t for t in firsts if t <= self.start + LONGEST_BRIDGE), default=self.start)
+        return found if found > SHORTEST_GAP else 0.0
+
+    @property
+    def complete(self) -> bool:
+        return not (self.judged_from or self.bag.damage or self._rewound)
+
     def require_poses(self) -> None:
         if not self.has_poses:
             topics = [robot.resolve(robot.topics.pose_topic) for robot in self.scenario.robots]
@@ -147,28 +153,6 @@ class Recording:
             while waiting and waiting[0][0] < reading.receipt - patience:
                 yield heapq.heappop(waiting)[2]
         yield from (event for _, _, event in sorted(waiting))
-
-    def snapshots(self, period: float) -> Iterator[Snapshot]:
-        """The team every `period` seconds, for drawing it."""
-        names = list(self.scenario.index)
-        bridges = {name: self.bridge(name) for name in names}
-        poses: dict[str, PoseEvent] = {}
-        ticks: dict[str, Tick] = {}
-
-        def snapshot(time: float) -> Snapshot:
-            fresh = {n: event.pose for n, event in poses.items() if time - event.time <= bridges[n]}
-            return Snapshot(time, list(map(fresh.get, names)), list(map(ticks.get, names)))
-
-        number = math.ceil(self.start / period)
-        for event in self.events():
-            while number * period < event.time:
-                yield snapshot(number * period)
-                number += 1
-            if isinstance(event, PoseEvent):
-                poses[event.robot] = event
-            else:
-                ticks[event.tick.robot] = event.tick
-        yield snapshot(self.end)
 
     def _event(self, time: float, reading: _Reading) -> PoseEvent | TickEvent | None:
         if isinstance(reading.content, Pose):
@@ -274,6 +258,8 @@ class Recording:
         return min(firsts, default=0)
 
     def _take_notes(self) -> None:
+        if self.bag.lacks_metadata:
+            self.notes.append("metadata.yaml is missing or damaged, as when a recorder is killed.")
         if self.bag.damage:
             self.notes += [*self.bag.damage, f"What could be read ends at t = {self.end:.2f} s."]
         if self._rewound:

@@ -160,6 +160,8 @@ def _require_replayable(recording: Recording, scenario: Scenario) -> None:
             f"first tick is number {number}), and a command depends on every tick before it. "
             "Start the recorder before the robots. `report` still works on this bag."
         )
+    if steps_together(scenario) and any(recording.first_ticks.get(n, 1) for n in scenario.index):
+        raise InputError(f"{bag.path} cannot be replayed: lockstep needs every robot's first tick.")
     if list(scenario.index) != list(recording.scenario.index):
         raise InputError("a replay cannot add, remove, reorder or rename robots. Use `sim`.")
     if steps_together(scenario) != steps_together(recording.scenario):

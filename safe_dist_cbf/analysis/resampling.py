@@ -31,11 +31,12 @@ def blocks_of_recording(recording: Recording) -> Iterator[Block]:
 
 
 class _Path:
-    """One robot's recent poses, and the gaps between them from t = 0 on."""
+    """One robot's recent poses, and the gaps between them from `since` on."""
 
-    def __init__(self, robot: str, bridge: float) -> None:
+    def __init__(self, robot: str, bridge: float, since: float) -> None:
         self.robot = robot
         self.bridge = bridge
+        self.since = since
         self.times: list[float] = []
         self.poses: list[tuple[float, float, float]] = []
         self.gaps: list[Gap] = []
@@ -49,12 +50,12 @@ class _Path:
 
     def finish(self, end: float) -> list[Gap]:
         if not self.times:
-            return [Gap(self.robot, 0.0, end)]
+            return [Gap(self.robot, self.since, end)]
         self._reach(end)
         return self.gaps
 
     def _reach(self, time: float) -> None:
-        last = max(self.times[-1], 0.0) if self.times else 0.0
+        last = max([self.since, *self.times[-1:]])
         if time - last > self.bridge:
             self.gaps.append(Gap(self.robot, last, time))
 
@@ -83,8 +84,9 @@ class _Window:
 
     def __init__(self, recording: Recording) -> None:
         robots = recording.scenario.robots
+        since = recording.judged_from
         self.paths = {
-            robot.name: _Path(robot.name, recording.bridge(robot.name)) for robot in robots
+            robot.name: _Path(robot.name, recording.bridge(robot.name), since) for robot in robots
         }
         self.ticks: list[tuple[float, Tick]] = []
         self._rate = recording.scenario.rate
@@ -127,8 +129,8 @@ class _Window:
         return Track(times, np.stack([path.at(times) for path in self.paths.values()], axis=1))
 
     def _common_span(self, recording: Recording) -> tuple[float, float]:
-        """The run from t = 0, less the moments at each end in which only some had a pose."""
-        first, last = max(recording.start, 0.0), recording.end
+        """The run, less the moments at each end in which only some had a pose."""
+        first, last = recording.judged_from, recording.end
         starts, ends = [first], [last]
         for robot, path in self.paths.items():
             start, end = recording.pose_span(robot) or (first, last)

@@ -11,7 +11,7 @@ from safe_dist_cbf.models.robot import Robot
 LATE = 1.5
 """A tick is late when it comes this many periods after the one before."""
 GAPS_LISTED = 50
-_SHUTTING_DOWN = 1.0  # Seconds by which controllers may end before the recording does.
+_SHUTTING_DOWN = 1.0  # Seconds by which one controller may end before the last.
 
 
 @dataclass
@@ -52,7 +52,7 @@ class RobotLog:
         self._robot = robot
         self._period = period
         self._last: Tick | None = None
-        self._last_time = 0.0
+        self.last_time = 0.0
         self._ticks = self._late = self._missing = 0
         self._age_sum = self._max_age = self._unknown_seconds = 0.0
         self._past_traffic: list[Traffic] = []
@@ -74,7 +74,7 @@ class RobotLog:
         elif last is not None and tick.inputs.now - last.inputs.now > LATE * self._period:
             self._late += time >= 0
             self._note_silence(time)
-        self._last, self._last_time = tick, time
+        self._last, self.last_time = tick, time
         if time >= 0:
             self._count(time, tick)
 
@@ -84,10 +84,11 @@ class RobotLog:
             self._gaps.append((gap.start, gap.end))
 
     def finish(self, end: float) -> RobotSummary:
+        """`end` is the time of the team's last tick."""
         traffic = list(self._past_traffic)
         if self._last is not None:
             traffic.append(self._last.decision.status.traffic)
-            if end - self._last_time > _SHUTTING_DOWN:
+            if end - self.last_time > _SHUTTING_DOWN:
                 self._note_silence(end)
         return RobotSummary(
             ticks=self._ticks,
@@ -123,7 +124,7 @@ class RobotLog:
         self._continue(self._stops[key], self._period)
 
     def _note_silence(self, until: float) -> None:
-        since = max(self._last_time, 0.0)
+        since = max(self.last_time, 0.0)
         if until - since > self._robot.command_timeout:
             silent = Stop("silent", "stopped: its controller was silent", since)
             self._continue(self._stops.setdefault((None, ""), silent), until - since)

@@ -5,6 +5,7 @@ that was killed. These need only the messages.
 """
 
 import io
+import os
 import shutil
 import sqlite3
 import struct
@@ -139,22 +140,32 @@ class StorageFile:
                 yield Message(*channels[channel], time, data)
 
     def _uri(self, stack: ExitStack) -> str:
-        """SQLite mends a killed recorder's database from its journal, so it gets a copy to mend."""
+        """Of the database, or of a copy if it must be unpacked, or mended from its journal."""
         journals = [Path(f"{self.path}{suffix}") for suffix in ("-wal", "-journal")]
         journals = [path for path in journals if path.exists() and path.stat().st_size]
-        if not journals and self.path.suffix != ".zstd":
+        if not (journals or self.path.suffix == ".zstd" or _torn_bytes(self.path)):
             return f"{self.path.resolve().as_uri()}?immutable=1"
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        copy = Path(stack.enter_context(tempfile.TemporaryDirectory()), self.path.name)
         for journal in journals:
-            shutil.copyfile(journal, folder / journal.name)
+            shutil.copyfile(journal, copy.with_name(journal.name))
             self.damage = "was never closed"
-        with self._open() as source, (folder / self.path.name).open("wb") as copy:
+        with self._open() as source, copy.open("wb") as stream:
             try:
                 while block := source.read1(1 << 16):
-                    copy.write(block)
+                    stream.write(block)
             except EOFError:
                 self.damage = "is cut short"
-        return (folder / self.path.name).as_uri()
+        if torn := _torn_bytes(copy):
+            os.truncate(copy, copy.stat().st_size - torn)
+            self.damage = "is cut short"
+        return copy.as_uri()
+
+
+def _torn_bytes(database: Path) -> int:
+    """The length of a partial last page. SQLite would fill it with zeros, and so invent poses."""
+    with database.open("rb") as stream:
+        page_size = int.from_bytes(stream.read(18)[16:], "big")
+    return database.stat().st_size % (page_size if page_size > 1 else 1 << 16)
 
 
 def _string(data: bytes, offset: int) -> str:

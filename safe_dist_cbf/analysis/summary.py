@@ -18,7 +18,9 @@ class Summary:
 
     scenario: str
     law: str
-    duration: float
+    start: float = 0.0
+    end: float
+    complete: bool = True
     closest: dict[str, Closest | None]
     not_judged: list[str]
     arrival_time: float | None
@@ -26,7 +28,7 @@ class Summary:
     infeasible_ticks: int
     robots: dict[str, RobotSummary]
     doubts: list[str]
-    notes: list[str]
+    notes: list[str] = field(default_factory=list)
     compare: dict[str, "Summary"] = field(default_factory=dict)
 
     @property
@@ -59,13 +61,16 @@ class Summary:
             return f"Not safe: {', '.join(self.violated)} went below zero"
         if self.doubts:
             return "Unknown: no violation was seen, but one could have been missed"
-        if self.not_judged:
-            return f"Safe as far as judged, which leaves out {', '.join(self.not_judged)}"
+        limits = [f"{', '.join(self.not_judged)} was not judged"] if self.not_judged else []
+        if not self.complete:
+            limits.append(f"the bag covers only {self.start:.1f} to {self.end:.1f} s")
+        if limits:
+            return f"Safe as far as is known: {', and '.join(limits)}"
         return "Safe: no barrier went below zero" if self.closest else "Safe: there is no barrier"
 
     def outcome(self) -> str:
         parts = [
-            f"Not all arrived in {self.duration:.1f} s."
+            f"Not all had arrived at {self.end:.1f} s."
             if self.arrival_time is None
             else f"Arrived at {self.arrival_time:.1f} s."
         ]
@@ -95,7 +100,9 @@ class Summary:
             "safe": self.safe,
             "arrived": self.arrived,
             "arrival_time": self.arrival_time,
-            "duration": self.duration,
+            "start": self.start,
+            "end": self.end,
+            "complete": self.complete,
             "min_barrier": self.min_barrier,
             "min_barrier_at": {
                 name: {"time": closest.time, "robots": closest.robots} if closest else None

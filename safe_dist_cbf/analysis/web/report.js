@@ -48,7 +48,7 @@ function interventionCharts() {
   const [times, own, central, fixed] = run.yardsticks;
   const mean = (values) => (values.length ? `, mean ${(values.reduce((a, b) => a + b) / values.length).toPrecision(3)}` : "");
   const series = [
-    { times, low: fixed, colour: "#d9a05b", label: `fixed split${mean(fixed)}` },
+    { times, low: fixed, colour: "#aab4bf", label: `fixed split${mean(fixed)}` },
     { times, low: central, colour: INK, width: 1, label: `central optimum${mean(central)}` },
     { ...run.intervention, colour: colourOf(chosen), width: 2, label: `this run${mean(own)}` },
   ].filter((each) => each.times.length);

@@ -48,8 +48,7 @@ class Scene {
     this.pen.font = "12px system-ui, sans-serif";
     this.pen.lineJoin = this.pen.lineCap = "round";
 
-    const robots = data.runs.flatMap((each) => each.robots);
-    const spans = [0, 1].map((axis) => range([data.extent.map((corner) => corner[axis]), ...robots.map((robot) => robot.pose[axis])]));
+    const spans = [0, 1].map((axis) => range([data.extent.map((corner) => corner[axis]), ...run.robots.map((robot) => robot.pose[axis])]));
     const [across, up] = spans.map(([low, high]) => Math.max(high - low, 0.5));
     this.scale = 0.84 * Math.min(this.width / across, this.height / up);
     this.centre = spans.map(([low, high]) => (low + high) / 2);
@@ -97,8 +96,12 @@ class Scene {
     this.drawPaths(this.run.times.length, "30");
     this.drawPaths(moment.frame + 1, "b0");
     for (const [first, second] of this.data.edges) this.line([pixels[first], pixels[second]], "#c3ccd6", 1.5);
-    for (const outline of this.run.outlines) this.drawOutline(outline, moment.changing(outline.shape));
+    const drawOutlines = (gauges) => this.run.outlines
+      .filter(({ role }) => (role === "gauge") === gauges)
+      .forEach((outline) => this.drawOutline(outline, moment.changing(outline.shape)));
+    drawOutlines(false);
     pixels.forEach((pixel, number) => this.drawRobot(number, pixel, moment));
+    drawOutlines(true);
   }
 
   drawGrid() {
@@ -133,14 +136,20 @@ class Scene {
     else if (role === "solid") this.circle([x, y], size, "#f6e3de", RED);
     else if (pixels.length === 1) this.circle([x, y], size, "transparent", RED);
     else this.line(pixels, RED, 1.5);
+    if (pixels.length === 2) this.shadeUnsafeSide(pixels);
     if (role === "solid" && this.pen.measureText(barrier).width < 2 * size) this.text(barrier, [x, y + 4], RED, "center");
     if (role === "bound") this.labelBound(barrier, pixels.length === 1 ? [[x, y - size]] : pixels);
+  }
+
+  shadeUnsafeSide(ends) {
+    const [[x, y], [nextX, nextY]] = ends, step = 6 / Math.hypot(nextX - x, nextY - y);
+    this.line(ends.map((end) => [end[0] - (nextY - y) * step, end[1] + (nextX - x) * step]), RED + "18", 12);
   }
 
   // At the first point of the bound's first side that is well inside the picture.
   labelBound(name, [[x, y], [nextX, nextY] = [x, y]]) {
     for (let part = 0; part <= 1; part += 0.005) {
-      const at = [x + part * (nextX - x) + 10, y + part * (nextY - y) - 4];
+      const at = [x + part * (nextX - x) + 18, y + part * (nextY - y) - 4];
       const fits = at[0] > 40 && at[0] + this.pen.measureText(name).width < this.width;
       if (fits && at[1] > 14 && at[1] < this.height - 28) return this.text(name, at, RED);
     }
