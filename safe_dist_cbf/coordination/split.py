@@ -13,14 +13,13 @@ from safe_dist_cbf.models.robot import Robot
 class Split(NamedTuple):
     """Member i's part of h is allowances[i] + growth t - load(p_i).
 
-    `eigenvalue` bounds the largest of the members' Laplacian, and `typical_slope` is the rms
+    `degrees` counts each member's links to other members, and `typical_slope` is the rms
     gradient of their loads. The update laws size their steps from these.
     """
 
     allowances: dict[int, float]
     growth: float
     degrees: dict[int, int]
-    eigenvalue: float
     typical_slope: float
 
 
@@ -38,9 +37,7 @@ def split_barrier(
         i: face.value + slack / count if fail_stop else barrier.bound / count
         for i, face in faces.items()
     }
-    links = graph.subgraph(members)
-    degrees = dict(links.degree)
-    eigenvalue = max((degrees[i] + degrees[j] for i, j in links.edges), default=2)
+    degrees = dict(graph.subgraph(members).degree)
     squares = sum(face.gradient_x**2 + face.gradient_y**2 for face in faces.values())
     slope = math.sqrt(squares / count) or 1.0
-    return Split(allowances, barrier.bound_rate / count, degrees, eigenvalue, slope)
+    return Split(allowances, barrier.bound_rate / count, degrees, slope)

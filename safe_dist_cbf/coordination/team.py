@@ -11,7 +11,9 @@ from safe_dist_cbf.coordination.split import Split, split_barrier
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.tasks.base import Task
 
-BRISK_GAIN = 3.0
+_DEFAULT_GAIN = 3.0
+# A unit of budget buys 1 / gain of a team barrier, so a low gain has less to negotiate.
+_DEFAULT_TEAM_GAIN = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,6 +109,7 @@ class Team:
         One robot's hold is survived when gain x hold <= 1. The holds of a pair overlap, which
         takes gain x hold <= 1/e (docs/safety.md).
         """
-        wanted = min(BRISK_GAIN, 0.75 / self.hold) if barrier.gain is None else barrier.gain
+        default = _DEFAULT_TEAM_GAIN if isinstance(barrier, TeamBarrier) else _DEFAULT_GAIN
+        wanted = min(default, 0.75 / self.hold) if barrier.gain is None else barrier.gain
         overlap = math.e if isinstance(barrier, PairBarrier) else 1.0
         return min(wanted, 1 / (overlap * self.hold))

@@ -27,11 +27,13 @@ class TeamBudget:
         self._gain, self._tick = team.gain(barrier), 1 / team.rate
         split = team.splits[barrier.name]
         self._allowance, self._growth = split.allowances[me], split.growth
-        self._eigenvalue, self._least_slope = split.eigenvalue, split.typical_slope / 3
+        self._least_slope = split.typical_slope / 3
         self._degrees = split.degrees
         self.links = [(peer, Account()) for peer in peers if peer.index in split.allowances]
         for peer, account in self.links:
             peer.accounts.append(account)
+        # Our row of |L|^2, summed. By Gershgorin, steps scaled by it are stable together.
+        self._coupling = 2 * sum(self._degrees[me] + self._degrees[p.index] for p, _ in self.links)
         self._face = Face(0.0, 0.0, 0.0)
         self._part = self._slope = self._row_scale = 0.0
         self._row = -1
@@ -67,13 +69,13 @@ class TeamBudget:
         weight = self._weight(peer for peer, _ in live)
         if settings.law == "edge":
             for peer, account in live:
-                degree = max(len(self.links), self._degrees[peer.index])
-                stiffness = weight * (1 + degree) * self._age(peer, now)
+                stiffness = weight * self._link_stiffness(peer, now)
                 account.y += laws.edge_step(self._price, account.peer_price, stiffness)
             return
         disagreement = sum([self._price - account.peer_price for _, account in live])
         age = sum([self._age(peer, now) for peer, _ in live]) / len(live)
-        stiffness = weight * self._eigenvalue**2 * age / 2
+        # The bound on age takes in the way there and back; only the way back delays the loop.
+        stiffness = weight * self._coupling * max(age / 2, 1.0)
         self.y += laws.y_step(
             settings.law,
             settings.gain,
@@ -89,11 +91,8 @@ class TeamBudget:
         """Raise our counters to what y asks for, or as near as we can afford."""
         balance = self.balance
         asked = [self._asked(peer, account, now, balance, started) for peer, account in self.links]
-        total, affordable = sum(asked), 1.0
-        if self._settings.fail_stop:
-            kept = self._gain * self._slope * FULL_SPEED_ROOM * self._robot.braking_distance
-            spare = max(balance - kept, 0.0)
-            affordable = spare / total if spare < total else 1.0
+        total, spare = sum(asked), self._spare(balance)
+        affordable = spare / total if spare < total else 1.0
         for (_, account), amount in zip(self.links, asked, strict=True):
             account.given += amount * affordable
         self._unpaid = total * (1 - affordable)
@@ -130,6 +129,12 @@ class TeamBudget:
         for _, account in self.links:
             account.price = price
 
+    def _spare(self, balance: float) -> float:
+        if not self._settings.fail_stop:
+            return math.inf
+        kept = self._gain * self._slope * FULL_SPEED_ROOM * self._robot.braking_distance
+        return max(balance - kept, 0.0)
+
     def _asked(
         self, peer: Peer, account: Account, now: float, balance: float, started: bool
     ) -> float:
@@ -142,7 +147,10 @@ class TeamBudget:
         debt_or_none = account.peer_price < 0 or not started
         if not (self._settings.fail_stop and debt_or_none and peer.doubt < math.inf):
             return 0.0
-        return max(balance - account.peer_price, 0.0) / (self._eigenvalue * self._age(peer, now))
+        return max(balance - account.peer_price, 0.0) / self._link_stiffness(peer, now)
+
+    def _link_stiffness(self, peer: Peer, now: float) -> float:
+        return (1 + max(len(self.links), self._degrees[peer.index])) * self._age(peer, now)
 
     def _age(self, peer: Peer, now: float) -> float:
         return max((now - peer.heard_at) / self._tick, 1.0)
