@@ -3,16 +3,15 @@
 import math
 import time
 from collections.abc import Iterator
-from typing import Any
 
 from std_msgs.msg import Float64MultiArray, String
 
 from safe_dist_cbf.coordination.agent import Agent
-from safe_dist_cbf.coordination.events import Action, Inputs, Packet, Tick
+from safe_dist_cbf.coordination.events import Action, Inputs, Tick
 from safe_dist_cbf.coordination.status import State, Status
 from safe_dist_cbf.coordination.tick_record import encode_tick
 from safe_dist_cbf.models.geometry import Twist
-from safe_dist_cbf.ros import topics, wiring
+from safe_dist_cbf.ros import floats, topics, wiring
 from safe_dist_cbf.ros.base import Base
 from safe_dist_cbf.ros.diagnostics import Diagnostics
 from safe_dist_cbf.ros.messages import WORLD_FRAME
@@ -52,9 +51,8 @@ class Controller:
         self._orders = Orders(node, scenario)
         self._diagnostics = Diagnostics(node, name)
         self._connect(name)
-        self._floats = Float64MultiArray()
         self._started, self._scenario_sent = time.monotonic(), -math.inf
-        self._status = Status(State.WAITING, name)
+        self._status = Status(State.WAITING, "this controller")
         self._incarnation = 0
         self._start_agent()
 
@@ -65,8 +63,8 @@ class Controller:
             return topics.in_team(node.ros.get_namespace(), topic)
 
         contacts = [scenario.robots[i].name for i in scenario.contacts(scenario.index[name])]
-        depth = _INBOX_DEPTH_PER_CONTACT * (len(contacts) + 1)
-        self._inbox = node.inlet(Float64MultiArray, in_team(topics.inbox(name)), best_effort(depth))
+        queue = best_effort(_INBOX_DEPTH_PER_CONTACT * (len(contacts) + 1))
+        self._inbox = node.inlet(Float64MultiArray, in_team(topics.inbox(name)), queue, raw=True)
         self._outboxes = {
             contact: node.outlet(Float64MultiArray, in_team(topics.inbox(contact)), best_effort())
             for contact in contacts
@@ -105,10 +103,10 @@ class Controller:
         in_time = 0 <= delay <= self._robot.command_timeout / 4
         self._base.command(decision.twist if in_time else Twist())
         for recipient, packet in decision.outbox:
-            self._send(self._outboxes[recipient], packet)
+            self._outboxes[recipient].publish(floats.pack(packet))
         if self._ticks.get_subscription_count():
             tick = Tick(self._robot.name, self._incarnation, self._number, inputs, decision)
-            self._send(self._ticks, encode_tick(self._scenario, tick))
+            self._ticks.publish(floats.pack(encode_tick(self._scenario, tick)))
         self._number += 1
         self._status = decision.status
 
@@ -117,7 +115,7 @@ class Controller:
         orders = list(self._orders.drain())
         if any(order.action == Action.RESUME for order in orders):
             sensors.forget()
-        inbox = [received.message.data.tolist() for received in self._inbox.drain()]
+        inbox = [floats.unpack(received.message) for received in self._inbox.drain()]
         pose, request, scan = sensors.pose(), sensors.request(), sensors.scan()
         now = self._node.now()  # Last, so that nothing above is from the future.
         if now < self._now:
@@ -127,10 +125,6 @@ class Controller:
             inbox, pose, request, scan = [], None, None, None
         self._now = now
         return Inputs(now, pose, inbox, orders, request, scan)
-
-    def _send(self, publisher: Any, data: Packet) -> None:
-        self._floats.data = data
-        publisher.publish(self._floats)
 
     def report(self) -> None:
         if not self._diagnostics.due():

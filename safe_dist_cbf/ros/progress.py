@@ -1,6 +1,7 @@
 """How the recorder tells `run` where the team is: a file with each robot's newest tick record."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 
 from safe_dist_cbf.coordination.events import Tick
@@ -8,7 +9,7 @@ from safe_dist_cbf.coordination.team import Team
 from safe_dist_cbf.coordination.tick_record import decode_tick
 
 
-def write_progress(path: Path, records: list[list[float]]) -> None:
+def write_progress(path: Path, records: list[Sequence[float]]) -> None:
     draft = path.with_suffix(".draft")
     draft.write_text(json.dumps(records), encoding="utf-8")
     draft.replace(path)

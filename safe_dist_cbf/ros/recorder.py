@@ -2,16 +2,17 @@
 
 import math
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
-from rclpy.serialization import deserialize_message, serialize_message
+from rclpy.serialization import serialize_message
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64MultiArray, String
 
 from safe_dist_cbf.analysis.bag_writer import BagWriter
-from safe_dist_cbf.ros import messages, topics
+from safe_dist_cbf.ros import floats, messages, topics
 from safe_dist_cbf.ros.node import Node, best_effort, latched, reliable
 from safe_dist_cbf.ros.progress import write_progress
 from safe_dist_cbf.ros.source_clock import SourceClock
@@ -95,9 +96,8 @@ class _Recorder:
         for _, track, data in batch:
             self._writer.write_serialized(track.name, track.type, time_ns, data)
 
-    def newest_ticks(self) -> list[list[float]]:
-        heard = (track.newest for track in self._ticks if track.newest)
-        return [deserialize_message(data, Float64MultiArray).data.tolist() for data in heard]
+    def newest_ticks(self) -> list[Sequence[float]]:
+        return [floats.unpack(track.newest) for track in self._ticks if track.newest]
 
     def _date(self, track: _Track, sent: float, arrival: float) -> float:
         """When a message was sent, on our wall clock as it was set when the recording began."""

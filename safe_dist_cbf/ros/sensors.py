@@ -21,7 +21,8 @@ _BACKLOG_TIME = 0.1
 class Sensor:
     """The newest message of one source, and when it was made.
 
-    `lag` is how old the last message was when it came: infinite if its stamp had not advanced.
+    `lag` is how old the last message was when it came, and `undated` counts the messages in a
+    row whose stamps did not advance.
     """
 
     def __init__(self, node: Node, message_class: Any, topic: str) -> None:
@@ -31,7 +32,7 @@ class Sensor:
 
     def forget(self) -> None:
         self._clock = SourceClock()
-        self.lag = 0.0
+        self.lag, self.undated = 0.0, 0
 
     def read(self) -> tuple[Any, float] | None:
         for message, arrival, sent in self.inlet.drain():
@@ -41,9 +42,10 @@ class Sensor:
             on_clock = self._node.simulated and stamp > 0
             arrival = now if on_clock else arrival
             made = self._clock.date(stamp or sent or arrival, arrival)
-            self.lag = math.inf if made is None else arrival - made
             if made is not None:
+                self.lag, self.undated = arrival - made, 0
                 return message, made if on_clock else _on_node_clock(self._node, made)
+            self.undated += 1
         return None
 
 

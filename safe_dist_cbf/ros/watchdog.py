@@ -11,20 +11,20 @@ from safe_dist_cbf.ros.node import Node, best_effort
 def serve(node: Node, topic: str, cmd_type: str, period: float, command_timeout: float) -> None:
     """Send zero whenever commands, due every `period`, have stopped.
 
-    Half of the time between a missed command and `command_timeout` is left for the zero to get
-    there.
+    Of the time between a missed command and `command_timeout`, half is left for the zero to get
+    there. A command counts whoever sent it, so these zeros repeat only as often as they must.
     """
-    patience = (period + command_timeout) / 2
-    commands = node.inlet(TWIST_CLASSES[cmd_type], topic, best_effort())
+    step = (command_timeout - period) / 8
+    patience = period + 3 * step
+    commands = node.inlet(TWIST_CLASSES[cmd_type], topic, best_effort(), raw=True)
     last_command = node.now()
     with Base(node, topic, cmd_type) as base:
-        for _ in node.beats(patience / 10):
-            now = node.now()
+        for _ in node.beats(step):
             for received in commands.drain():
-                last_command = now if node.simulated else received.arrival
+                last_command = node.now() if node.simulated else received.arrival
             # Written so that a clock that is absent (NaN) or has jumped back counts as overdue.
             on_time = 0 <= node.now() - last_command < patience
             if not on_time or node.paused_for() > command_timeout:
                 base.command(Twist())
-                last_command = now
-                time.sleep(patience / 10)
+                last_command = node.now()
+                time.sleep(step)

@@ -1,6 +1,5 @@
 """Why a topic is silent, from what the ROS graph shows."""
 
-import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -25,7 +24,7 @@ def explain_inlet(node: Node, inlet: Inlet, key: str) -> Iterator[str]:
 def explain_sensor(node: Node, sensor: Sensor, key: str, timeout: float) -> Iterator[str]:
     topic = sensor.inlet.subscription.topic_name
     yield from explain_inlet(node, sensor.inlet, key)
-    if sensor.lag == math.inf:
+    if sensor.undated > 1:
         yield f"the stamps on {topic} do not advance"
     elif sensor.lag > timeout:
         yield (

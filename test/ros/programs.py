@@ -63,7 +63,7 @@ class Program:
             stderr=subprocess.STDOUT,
             env=os.environ | {"OPENBLAS_NUM_THREADS": "1"} | (environment or {}),
             start_new_session=True,
-            preexec_fn=lambda: signal.alarm(_HARD_LIMIT),
+            preexec_fn=_prepare_signals,
         )
 
     def __enter__(self):
@@ -99,3 +99,8 @@ class Program:
 
     def wait(self):
         return self.process.wait(_HARD_LIMIT)
+
+
+def _prepare_signals():
+    signal.alarm(_HARD_LIMIT)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # A shell's background job would ignore it.

@@ -99,7 +99,7 @@ def test_four_hosts_cross_through_loss_and_a_partition(hosts, start, tmp_path):
         path = path_of(logs[robot])
         return path and math.dist(path[-1][1:], point) < distance
 
-    wait_for(lambda: any(within(0.8, robot, (0, 0)) for robot in hosts), 150)
+    wait_for(lambda: any(within(0.6, robot, (0, 0)) for robot in hosts), 150)
     sides = [("north", "east"), ("south", "west")]
     for near, far in (sides, sides[::-1]):
         cut = "{" + ",".join(ADDRESSES[robot] for robot in far) + "}"
