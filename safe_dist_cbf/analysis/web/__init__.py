@@ -1,0 +1,1 @@
+"""The page's template, style and scripts. A package, so that they are installed."""
