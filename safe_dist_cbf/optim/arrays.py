@@ -1,5 +1,7 @@
 """Array types, and the check that every array from a user passes."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -8,6 +10,8 @@ from safe_dist_cbf.errors import InputError
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
+
+_SMALL = 10_000  # entries
 
 
 def finite_array(values: ArrayLike, what: str, shape: tuple[int, ...] | None = None) -> Array:
@@ -28,6 +32,11 @@ def finite_array(values: ArrayLike, what: str, shape: tuple[int, ...] | None = N
 def sum_by(groups: Indices, values: Array, count: int) -> Array:
     """The sum of the values in each of `count` groups."""
     return np.bincount(groups, values, count).astype(float, copy=False)
+
+
+def for_products(matrix: Any) -> Any:
+    """A sparse matrix, made dense if it is so small that scipy's overhead outweighs its zeros."""
+    return matrix.toarray() if matrix.shape[0] * matrix.shape[1] <= _SMALL else matrix.tocsr()
 
 
 def largest(values: Array) -> float:

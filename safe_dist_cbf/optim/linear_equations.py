@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from safe_dist_cbf.errors import InputError, RunError
-from safe_dist_cbf.optim.arrays import Array, finite_array, largest
+from safe_dist_cbf.optim.arrays import Array, finite_array, for_products, largest
 from safe_dist_cbf.optim.graphs import checked_graph, laplacian, require_one_per_agent
 from safe_dist_cbf.optim.integration import integrate
 from safe_dist_cbf.optim.settings import Settings, checked_settings
@@ -59,7 +59,7 @@ def solve_linear(
     graph = checked_graph(graph)
     agents = list(graph)
     own_matrices, own_vectors = _checked_equations(graph, matrices, vectors)
-    links = laplacian(graph, agents)
+    links = for_products(laplacian(graph, agents))
 
     def imbalance_of(estimates: Array, trades: Array) -> Array:
         products = np.einsum("aij,aj->ai", own_matrices, estimates)

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from safe_dist_cbf.errors import RunError
-from safe_dist_cbf.optim.arrays import Array, Mask, largest
+from safe_dist_cbf.optim.arrays import Array, Mask, for_products, largest
 
 _ACCURACY = 1e-9
 _LARGEST_DENSE = 300  # variables; quadprog takes only dense matrices
@@ -24,6 +24,7 @@ class QuadraticProgram:
 
     def __init__(self, hessian: Any, rows: Any, equality: Mask, *, strictly_convex: bool) -> None:
         self._hessian, self._rows = sparse.csc_matrix(hessian), sparse.csr_matrix(rows)
+        self._for_products = for_products(self._rows)
         self._equality = equality
         self._back_ends = ["quadprog", "clarabel"] if strictly_convex else ["clarabel"]
         if hessian.shape[0] > _LARGEST_DENSE:
@@ -44,7 +45,7 @@ class QuadraticProgram:
         for back_end in installed:
             if solution := self._solve_afresh(back_end, linear, offsets):
                 x, multipliers = solution
-                self._factor(self._equality | (multipliers > -(self._rows @ x + offsets)))
+                self._factor(self._equality | (multipliers > -(self._for_products @ x + offsets)))
                 return self._solve_on_active_rows(linear, offsets) or solution
         return None
 
@@ -80,7 +81,7 @@ class QuadraticProgram:
         rows = self._rows[np.flatnonzero(active)]
         conditions = sparse.bmat([[self._hessian, rows.T], [rows, None]], format="csc")
         try:
-            self._factored = active, conditions, splu(conditions)
+            self._factored = active, for_products(conditions), splu(conditions)
         except RuntimeError:  # singular: the minimiser or its multipliers are not unique
             self._factored = None
 
@@ -92,6 +93,6 @@ class QuadraticProgram:
         solved = factors.solve(target)
         x, multipliers = solved[: linear.size], np.zeros(offsets.size)
         multipliers[active] = solved[linear.size :]
-        misses = np.maximum(self._rows @ x + offsets, -multipliers)[~self._equality]
+        misses = np.maximum(self._for_products @ x + offsets, -multipliers)[~self._equality]
         optimal = largest(conditions @ solved - target) <= _ACCURACY and (misses <= _ACCURACY).all()
         return (x, multipliers) if optimal else None

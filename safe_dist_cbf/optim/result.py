@@ -26,7 +26,7 @@ class Snapshot:
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """An entry for the start, and one for each step that moved x."""
+    """An entry for the start, and one for each step."""
 
     cost: Array
     violation: Array

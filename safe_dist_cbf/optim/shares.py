@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from safe_dist_cbf.optim.arrays import Array, Indices, sum_by
+from safe_dist_cbf.optim.arrays import Array, Indices, for_products, sum_by
 from safe_dist_cbf.optim.graphs import laplacian
 from safe_dist_cbf.optim.stacked import Stacked
 
@@ -35,12 +35,12 @@ class Shares:
         self.of_term: Indices = np.flatnonzero(place_in_row < terms_in_row[self.row_of])
         blocks = [laplacian(graph, row) for row in holders] or [sparse.csr_matrix((0, 0))]
         self.laplacian = sparse.block_diag(blocks, format="csr")
-        self.neighbours: Array = self.laplacian.diagonal()
-        self.links = int(self.neighbours.sum())  # messages if each share is sent to each neighbour
+        self._for_products = for_products(self.laplacian)
+        self.links = int(self.laplacian.diagonal().sum())  # (share, neighbour) pairs
 
     def differences(self, per_share: Array) -> Array:
         """L v: each share's value against the same row's value at its holder's neighbours."""
-        return np.asarray(self.laplacian @ per_share)
+        return np.asarray(self._for_products @ per_share)
 
     def term_values(self, x: Array) -> Array:
         return sum_by(self.of_term, self._stacked.terms.values(x), self.count)

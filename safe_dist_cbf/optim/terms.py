@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from safe_dist_cbf.optim.arrays import Array, Indices, sum_by
+from safe_dist_cbf.optim.arrays import Array, Indices, for_products, sum_by
 from safe_dist_cbf.optim.functions import Function, Quadratic
 
 
@@ -25,7 +25,7 @@ class Terms:
     """A list of terms. Their gradients, laid end to end, are called slopes.
 
     Slope k belongs to term `term_of[k]` and to variable `variable_of[k]`. The quadratic terms
-    cost one sparse product between them; only the others are called one by one.
+    cost one matrix product between them; only the others are called one by one.
     """
 
     def __init__(self, terms: Sequence[Term], size: int) -> None:
@@ -52,13 +52,13 @@ class Terms:
                 self._others.append((index, function, term.span, slopes))
                 blocks.append(sparse.coo_matrix((function.size, function.size)))
         curved = any(block.nnz for block in blocks)
-        self._matrix = sparse.block_diag(blocks, format="csr") if curved else None
+        self._matrix = for_products(sparse.block_diag(blocks)) if curved else None
         self.quadratic = not self._others
         self.affine = self.quadratic and not curved
 
     def values(self, x: Array) -> Array:
         own = x[self.variable_of]
-        mean_slopes = self._linear + self._curve(own) / 2
+        mean_slopes = self._linear if self._matrix is None else self._linear + self._curve(own) / 2
         values = self.per_term(own * mean_slopes) + self._constant
         for index, function, span, _ in self._others:
             values[index] = function.value(x[span])

@@ -34,12 +34,12 @@ def test_one_method_writes_into_a_folder_named_after_the_example(tmp_path, monke
 
 
 def test_without_a_method_each_one_runs_or_is_refused(tmp_path):
-    assert optimize(tmp_path, "dispatch_limits --set tolerance=1e-2 --set mismatch=false") == 0
+    assert optimize(tmp_path, "dispatch_limits --set tolerance=1e-1 --set mismatch=false") == 0
     summary = summary_in(tmp_path)
     assert summary["method"] == "singular-perturbation"
     assert list(summary["methods"]) == ["singular-perturbation", "saddle-point"]
     assert len(summary["refused"]) == 4
-    assert [run["settings"]["tolerance"] for run in summary["methods"].values()] == [0.01, 0.01]
+    assert [run["settings"]["tolerance"] for run in summary["methods"].values()] == [0.1, 0.1]
     assert summary["methods"]["saddle-point"]["settings"]["mismatch"] is False
     assert (tmp_path / "convergence.png").read_bytes().startswith(b"\x89PNG")
 

@@ -1,3 +1,5 @@
+from functools import partial
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -67,11 +69,10 @@ def test_nesterov_gets_closer_in_the_same_rounds():
 
 def test_disturbance_is_seeded_and_survived():
     problem = random_problem("exact-penalty", 0, nx.complete_graph(3))
-    first, again, other = (
-        solve(problem, "exact-penalty", disturbance=0.5, seed=seed, **QUICK) for seed in (1, 1, 2)
-    )
+    run = partial(solve, problem, "exact-penalty", disturbance=0.5, **QUICK)
+    first, again, other = (run(seed=seed, stop=lambda now: now.rounds) for seed in (1, 1, 2))
     assert first.cost == again.cost != other.cost
-    assert distance(first.x, solve_central(problem).x) < 1e-2
+    assert distance(run().x, solve_central(problem).x) < 1e-2
 
 
 def test_disturbance_has_the_given_share_of_the_rates_norm():

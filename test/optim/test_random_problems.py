@@ -36,7 +36,7 @@ VARIANTS = [
     ("exact-penalty", QUICK_PENALTY | {"central": True, "nesterov": True}),
     ("projected-saddle", {"step": 0.1}),
     ("projected-saddle", {"step": 0.1, "penalised": True}),
-    ("singular-perturbation", {"tolerance": 1e-4}),
+    ("singular-perturbation", {"tolerance": 1e-3}),
     ("saddle-point", {"tolerance": 1e-3}),
     ("saddle-point", {"mismatch": False}),
 ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from safe_dist_cbf.optim import assumptions
-from safe_dist_cbf.optim.arrays import Array, largest
+from safe_dist_cbf.optim.arrays import Array, for_products, largest
 from safe_dist_cbf.optim.graphs import host_of, laplacian
 from safe_dist_cbf.optim.linear_equations import VECTORS_PER_MESSAGE, solver_rates
 from safe_dist_cbf.optim.methods.base import Iteration, Layout, StepError
@@ -54,7 +54,7 @@ class ExactPenalty(Iteration[ExactPenaltySettings]):
                 "the active constraints must have independent gradients (LICQ), and at the "
                 "start they do not"
             )
-        self._laplacian = laplacian(problem.graph, stacked.agents)
+        self._laplacian = for_products(laplacian(problem.graph, stacked.agents))
         self._at_terms = (stacked.agent_of_term, stacked.row_of_term)
         self._at_hosts = (stacked.numbers(hosts), np.arange(rows))
         agents = np.arange(len(stacked.agents))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from safe_dist_cbf.optim import assumptions
-from safe_dist_cbf.optim.arrays import Array, largest
+from safe_dist_cbf.optim.arrays import Array, for_products, largest
 from safe_dist_cbf.optim.methods.base import Flow, FlowSettings, Layout
 from safe_dist_cbf.optim.shares import Shares
 
@@ -39,7 +39,7 @@ class SingularPerturbation(Flow[SingularPerturbationSettings]):
         self._shares = shares = Shares(self.stacked, dense=True)
         self._equalities = np.flatnonzero(shares.equality)
         self._bounds = np.flatnonzero(~shares.equality)
-        self._laplacian = shares.laplacian[self._equalities][:, self._equalities]
+        self._laplacian = for_products(shares.laplacian[self._equalities][:, self._equalities])
         exchanged = 5 * [shares.agent_of[self._equalities]]
         self.layout = Layout(
             self.stacked.agent_of_variable, shares.agent_of[self._bounds], *exchanged
