@@ -34,7 +34,7 @@ def main() -> None:
         short, long = Path(folder, "short"), Path(folder, "long")
         length = record(short)
         # Noisy poses and a tolerance that is never met keep the team moving to the end.
-        restless = "task.tolerance=1e-9", "faults.pose_noise=0.005", "defaults.pose_error=0.005"
+        restless = "task.tolerance=1e-6", "faults.pose_noise=0.005", "defaults.pose_error=0.005"
         longer = record(long, f"duration={10 * length}", *restless)
         print(f"bags of {length:.1f} and {longer:.1f} s")
         for command in ("report", "replay"):

@@ -29,10 +29,9 @@ class TeamDrawing:
         self._colours = [ROBOT_COLOURS[i % len(ROBOT_COLOURS)] for i in range(len(team.robots))]
         self._trail: deque[Array] = deque(maxlen=_TRAIL)
         self._moving: list[Artist] = []
-        low, high = extent(team)
-        self._size = max(float((high - low).max()), 1.0)
-        low, high = low - 0.12 * self._size, high + 0.12 * self._size
-        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+        self._low, self._high = extent(team)
+        self._size = max(float((self._high - self._low).max()), 1.0)
+        self._fit_view()
         axes.tick_params(colors=_GREY, labelsize=8, length=0)
         axes.grid(color="#f0f3f6")
         axes.set_axisbelow(True)
@@ -43,8 +42,12 @@ class TeamDrawing:
 
     def extend_trails(self, poses: Sequence[Pose | None]) -> Array:
         """Remember where the robots are without drawing them, and give that as (robots, 2)."""
-        self._trail.append(np.array([pose[:2] if pose else (np.nan, np.nan) for pose in poses]))
-        return self._trail[-1]
+        positions = np.array([pose[:2] if pose else (np.nan, np.nan) for pose in poses], float)
+        self._trail.append(positions)
+        finite = positions[np.isfinite(positions).all(axis=1)]
+        seen = np.vstack([self._low, self._high, finite])
+        self._low, self._high = seen.min(axis=0), seen.max(axis=0)
+        return positions
 
     def update(
         self, time: float, poses: Sequence[Pose | None], ticks: Sequence[Tick | None]
@@ -53,6 +56,7 @@ class TeamDrawing:
         while self._moving:
             self._moving.pop().remove()
         positions = self.extend_trails(poses)
+        self._fit_view()
         trails = list(np.array(self._trail).swapaxes(0, 1))
         links = [positions[list(edge)] for edge in self._team.edges]
         for lines in (
@@ -68,6 +72,10 @@ class TeamDrawing:
         self._draw_commands(positions, ticks)
         self._axes.set_title(f"t = {time:.1f} s", loc="left", color=_INK, fontsize=10)
 
+    def _fit_view(self) -> None:
+        low, high = self._low - 0.1 * self._size, self._high + 0.1 * self._size
+        self._axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+
     def _draw_outline(self, outline: Outline) -> None:
         if outline.radius:
             fill = "#f6e3de" if outline.role == "solid" else "none"
@@ -75,9 +83,11 @@ class TeamDrawing:
             circle = Circle(outline.points[0], outline.radius, fc=fill, ec=_RED, ls=style)
             self._moving.append(self._axes.add_patch(circle))
         else:
-            marker = "D" if outline.role == "gauge" else ""
+            marker, layer = ("D", 5) if outline.role == "gauge" else ("", 2)
             x, y = zip(*outline.points, strict=True)
-            self._moving += self._axes.plot(x, y, color=_RED, lw=1.2, marker=marker, ms=4)
+            self._moving += self._axes.plot(
+                x, y, color=_RED, lw=1.2, marker=marker, ms=4, zorder=layer
+            )
 
     def _draw_robot(self, number: int, pose: Pose, tick: Tick | None) -> None:
         robot, colour = self._team.robots[number], self._colours[number]

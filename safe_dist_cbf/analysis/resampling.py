@@ -91,7 +91,7 @@ class _Window:
         self.ticks: list[tuple[float, Tick]] = []
         self._rate = recording.scenario.rate
         # Each robot is placed at every robot's times, so a large team gets short blocks.
-        self._length = min(2.0, 200 / len(robots) ** 2 + 0.02)
+        self._length = min(2.0, 50 / len(robots))
         self.start = recording.start
         self._first_row, self._last_row = self._common_span(recording)
 
