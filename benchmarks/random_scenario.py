@@ -24,7 +24,11 @@ class Trial(NamedTuple):
 def random_trial(seed: int) -> Trial:
     chance = random.Random(seed)
     count = chance.randint(3, 20)
-    half_side = 0.7 + 0.42 * math.sqrt(count)
+    rate = chance.choice([10, 15, 20, 30] if count < 10 else [10, 15])
+    network = _network(chance)
+    # About how old a teammate's news is. The room that this takes is no place for a goal.
+    age = sum(network["delay"]) + 2 / rate / (1 - network["loss"])
+    half_side = 0.7 + (0.4 + 0.2 * age) * math.sqrt(count)
     # Idealised robots have no margins for noise or braking to hide behind.
     ideal = chance.random() < 0.35
     out_of_reach = chance.random() < 0.15
@@ -32,7 +36,7 @@ def random_trial(seed: int) -> Trial:
     robots = [_robot(chance, number, noise, ideal) for number in range(count)]
     obstacles = _obstacles(chance, half_side)
     for key in ("start", "goal"):
-        _place(chance, robots, key, obstacles, half_side)
+        _place(chance, robots, key, obstacles, half_side, age)
     edges = _graph(chance, robots)
     shared = _shared_barriers(chance, robots, edges, out_of_reach)
     barriers = [{"type": "collision"}, *obstacles, *shared]
@@ -46,13 +50,13 @@ def random_trial(seed: int) -> Trial:
     events, faults_end = _events(chance, robots, edges, tied=bool(shared))
     document = {
         "version": 1,
-        "rate": chance.choice([10, 15, 20, 30] if count < 10 else [10, 15]),
+        "rate": rate,
         "duration": 180 if faults_end and not out_of_reach else 30,
         "robots": robots,
         "task": task,
         "barriers": barriers,
         "coordination": {"law": chance.choice(["sign", "sign", "edge", "gradient"])},
-        "faults": _network(chance) | {"pose_noise": noise, "events": events},
+        "faults": network | {"pose_noise": noise, "events": events},
     }
     if shared or task["type"] == "formation":
         document["graph"] = [[robots[i]["name"], robots[j]["name"]] for i, j in edges]
@@ -91,14 +95,19 @@ def _point(chance: random.Random, half_side: float) -> Point:
 
 
 def _place(
-    chance: random.Random, robots: list[Document], key: str, obstacles: list[Document], side: float
+    chance: random.Random,
+    robots: list[Document],
+    key: str,
+    obstacles: list[Document],
+    side: float,
+    age: float,
 ) -> None:
     """Starts may be almost touching. Goals leave room for the robots' margins."""
     taken = [(each["center"], each["radius"]) for each in obstacles]
     for robot in robots:
-        room = robot["radius"] + robot["pose_error"] + (0.01 if key == "start" else 0.08)
-        if key == "goal" and "max_accel" in robot:
-            room += robot["max_speed"] ** 2 / robot["max_accel"] / 2
+        room, speed = robot["radius"] + robot["pose_error"] + 0.01, robot["max_speed"]
+        if key == "goal":
+            room += 0.04 + speed * age / 2 + speed**2 / robot.get("max_accel", math.inf) / 2
         while True:
             point = _point(chance, side - room)
             if all(math.dist(point, centre) > room + radius for centre, radius in taken):
@@ -177,7 +186,10 @@ def _events(
     names = [robot["name"] for robot in robots]
     events: list[Document] = []
     for _ in range(chance.choice([0, 0, 1, 2])):
-        at, island = chance.uniform(0.5, 12), chance.sample(names, chance.randint(1, len(names) - 1))
+        at, island = (
+            chance.uniform(0.5, 12),
+            chance.sample(names, chance.randint(1, len(names) - 1)),
+        )
         events.append({"at": at, "until": at + chance.uniform(0.5, 5), "partition": island})
     together = chance.random() < 0.25
     victims = chance.choice(edges) if together else chance.sample(range(len(names)), 2)

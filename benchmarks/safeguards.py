@@ -45,7 +45,9 @@ def _rows_without_slant() -> AbstractContextManager[Any]:
 def _arcs_taken_as_straight() -> AbstractContextManager[Any]:
     speed = differential.forward_speed
     return patch.object(
-        differential, "forward_speed", lambda want, heading, _, *rest: speed(want, heading, 0, *rest)
+        differential,
+        "forward_speed",
+        lambda want, heading, _, *rest: speed(want, heading, 0, *rest),
     )
 
 

@@ -15,35 +15,40 @@ class KeepIn(RobotBarrier):
 
     polygon: tuple[Vector, ...]
 
-    solid = True
     convex = True
 
     def __post_init__(self) -> None:
-        for normal_x, normal_y, offset in self._sides:
+        # Rounding grows with the coordinates, which on a map can be in the millions.
+        rounding = 1e-9 + 1e-13 * max(
+            (abs(c) for corner in self.polygon for c in corner), default=0
+        )
+        for normal_x, normal_y, corner_x, corner_y in self._sides:
             for x, y in self.polygon:
-                if normal_x * x + normal_y * y - offset < -1e-9:
+                if normal_x * (x - corner_x) + normal_y * (y - corner_y) < -rounding:
                     raise ValueError(
                         f"polygon is not convex: corner [{x:g}, {y:g}] lies outside one of its "
                         "sides. List the corners of a convex shape in order round its edge."
                     )
 
     @cached_property
-    def _sides(self) -> list[tuple[float, float, float]]:
-        """Each side's inward unit normal and offset. A repeated corner makes no side."""
+    def _sides(self) -> list[tuple[float, float, float, float]]:
+        """Each side's inward unit normal and first corner. A repeated corner makes no side."""
         following = self.polygon[1:] + self.polygon[:1]
         ends = [(a, b) for a, b in zip(self.polygon, following, strict=True) if a != b]
-        area = sum(ax * by - ay * bx for (ax, ay), (bx, by) in ends) / 2
+        area = sum(
+            (ax - self.polygon[0][0]) * (by - ay) + (bx - ax) * (by - ay) / 2
+            for (ax, ay), (bx, by) in ends
+        )
         if abs(area) < 1e-12:
             raise ValueError("polygon encloses no area. List its corners in order round its edge.")
         sides = []
         for (ax, ay), (bx, by) in ends:
             length = math.copysign(math.hypot(bx - ax, by - ay), area)
-            normal_x, normal_y = (ay - by) / length, (bx - ax) / length
-            sides.append((normal_x, normal_y, normal_x * ax + normal_y * ay))
+            sides.append(((ay - by) / length, (bx - ax) / length, ax, ay))
         return sides
 
     def faces(self, robot: Robot, x: float, y: float) -> list[Face]:
         return [
-            Face(normal_x * x + normal_y * y - offset - robot.radius, normal_x, normal_y)
-            for normal_x, normal_y, offset in self._sides
+            Face(n_x * (x - corner_x) + n_y * (y - corner_y) - robot.radius, n_x, n_y)
+            for n_x, n_y, corner_x, corner_y in self._sides
         ]

@@ -41,7 +41,7 @@ class Agent:
         self._robot = team.robots[self._me]
         self._filters = team.coordination.law != "none"
         self._own_barriers = [
-            (barrier, team.gain(barrier))
+            (barrier, team.gain(barrier, self._robot.hold))
             for barrier in team.barriers
             if isinstance(barrier, RobotBarrier)
         ]
@@ -229,7 +229,7 @@ class Agent:
         command = drive(demands, self._team.rate, self.wish, request)
         multipliers = command.solution.multipliers
         self._budgets.take_multipliers(multipliers, demands.speed)
-        self._pilot.review(self._now, pose, self.wish, demands.rows, command.solution)
+        self._pilot.review(self._now, self.wish, demands, command.solution)
         held_by: dict[str, float] = {}
         for index, multiplier in multipliers.items():
             subject = demands.rows[index].subject
@@ -247,13 +247,16 @@ class Agent:
             speed = robot.max_speed if robot.max_speed < math.inf else max(speed, tracker.speed)
         sway = tracker.heading_doubt + abs(holonomic_turn(robot, request)) * robot.hold
         demands = Demands(robot, pose, tracker, speed, sway)
+        if self._pilot.detouring:
+            demands.shapes = []
         self._budgets.demand(demands, self._now)
         if not self._filters:
             return Demands(robot, pose, tracker, speed, sway)
         for barrier, gain in self._own_barriers:
             demands.keep(barrier, gain, fail_stop)
         if self._scanner is not None:
-            gain, moved = self._team.gain(self._scanner), tracker.moved_since(self._scan_time)
+            gain = self._team.gain(self._scanner, robot.hold)
+            moved = tracker.moved_since(self._scan_time)
             demands.keep_clear_of_returns(self._scanner, gain, self._returns, moved)
         return demands
 

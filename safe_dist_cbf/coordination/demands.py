@@ -4,6 +4,7 @@ import math
 
 from safe_dist_cbf.barriers.base import Face, RobotBarrier
 from safe_dist_cbf.barriers.scan import SECTOR_WIDTH, Scan
+from safe_dist_cbf.coordination.detour import Shape
 from safe_dist_cbf.coordination.margins import FULL_SPEED_ROOM, GUARD, coasting_distance
 from safe_dist_cbf.coordination.pose_tracker import PoseTracker
 from safe_dist_cbf.models.geometry import Pose
@@ -28,7 +29,7 @@ class Demands:
 
     `speed` bounds the command to come, and `sway` how far its direction in the world can be
     from the one intended. `too_close` names what the robot must brake for, and `outside` a
-    barrier that is surely negative.
+    barrier that is surely negative. Make `shapes` a list to have the surroundings put in it.
     """
 
     __slots__ = (
@@ -38,6 +39,7 @@ class Demands:
         "pose",
         "robot",
         "rows",
+        "shapes",
         "speed",
         "speed_limit",
         "sway",
@@ -52,6 +54,7 @@ class Demands:
         self.coast = coasting_distance(robot, tracker.speed)
         self.speed_limit = robot.max_speed
         self.rows: list[Row] = []
+        self.shapes: list[Shape] | None = None
         self.too_close = self.outside = ""
 
     def add(self, bearing: float, slant: float, bound: float, subject: str, solid: bool) -> int:
@@ -82,8 +85,13 @@ class Demands:
             if face.value + doubt * steepest < -GUARD:
                 self.outside = barrier.name
             bound = gain * (room - self.braking_reserve(room, barrier.name))
+            bearing = math.atan2(-face.gradient_y, -face.gradient_x)
+            if self.shapes is not None:
+                free = room - robot.braking_distance
+                round_ = barrier.convex and face.curvature
+                radius = max(1 / face.curvature - free, GUARD) if round_ else math.inf
+                self.shapes.append(Shape(bearing, free, radius, barrier.solid))
             if bound < self.speed or not fail_stop:
-                bearing = math.atan2(-face.gradient_y, -face.gradient_x)
                 must_leave = not fail_stop and self.outside == barrier.name
                 bound = bound if must_leave or bound > 0 else 0.0
                 self.add(bearing, slant, bound, barrier.name, barrier.solid)
@@ -102,4 +110,8 @@ class Demands:
             bound = gain * max(room - self.braking_reserve(room, barrier.name), 0.0)
             parallax = math.asin(travelled / distance) if travelled < distance else math.pi
             slant = SECTOR_WIDTH / 2 + turned + parallax
+            if self.shapes is not None:
+                radius = self.robot.radius + barrier.margin + distance * SECTOR_WIDTH / 2
+                free = room - self.robot.braking_distance
+                self.shapes.append(Shape(self.pose.theta + bearing, free, radius, solid=True))
             self.add(self.pose.theta + bearing, slant, bound, barrier.name, barrier.solid)

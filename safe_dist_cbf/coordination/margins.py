@@ -52,13 +52,10 @@ def _describe_robot(team: Team, robot: Robot) -> list[str]:
         )
     else:
         lines.append("braking: none, since max_accel is unlimited")
+    stale = f"stale pose: its own travel since; it stops after {robot.pose_timeout:.3g} s"
     if robot.max_speed < math.inf:
-        lines.append(
-            f"stale pose: its own travel since, up to {robot.max_speed * robot.pose_timeout:.3g} m; "
-            f"it stops after {robot.pose_timeout:.3g} s"
-        )
-    else:
-        lines.append(f"stale pose: its own travel since; it stops after {robot.pose_timeout:.3g} s")
+        stale += f" and {robot.max_speed * robot.pose_timeout:.3g} m at most"
+    lines.append(stale)
     if team.pair_barriers:
         lines.append(
             f"seen by teammates: {robot.max_speed:.3g} m wider for each second of its news' age, "
@@ -67,5 +64,5 @@ def _describe_robot(team: Team, robot: Robot) -> list[str]:
     for barrier in team.pair_barriers:
         extra = standoff(team, robot, robot, barrier.limit(robot, robot))
         if barrier.side > 0 and extra:
-            lines.append(f"standoff from its like, for {barrier.name}: {extra:.3g} m")
+            lines.append(f"standoff from its like, for {barrier.name!r}: {extra:.3g} m")
     return lines

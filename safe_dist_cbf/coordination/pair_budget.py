@@ -6,6 +6,7 @@ from safe_dist_cbf.barriers.base import PairBarrier
 from safe_dist_cbf.coordination import laws
 from safe_dist_cbf.coordination.account import Account
 from safe_dist_cbf.coordination.demands import Demands
+from safe_dist_cbf.coordination.detour import Shape
 from safe_dist_cbf.coordination.margins import FULL_SPEED_ROOM, GUARD, standoff
 from safe_dist_cbf.coordination.peer import Peer
 from safe_dist_cbf.coordination.team import Coordination, Team
@@ -26,7 +27,11 @@ class PairBudget(Account):
 
     def __init__(self, team: Team, barrier: PairBarrier, robot: Robot, peer: Peer) -> None:
         super().__init__()
-        self._barrier, self._peer, self._gain = barrier, peer, team.gain(barrier)
+        self._barrier, self._peer, self._gain = (
+            barrier,
+            peer,
+            team.gain(barrier, max(robot.hold, peer.robot.hold)),
+        )
         self._limit = barrier.limit(robot, peer.robot)
         self._standoff = standoff(team, robot, peer.robot, self._limit) if barrier.side > 0 else 0.0
         self._braking = robot.braking_distance + peer.robot.braking_distance
@@ -90,6 +95,13 @@ class PairBudget(Account):
             self._add_rows(demands, math.atan2(side * dy, side * dx), slant, bound, share)
             if room + 2 * doubt < -2 * GUARD:
                 demands.outside = self._barrier.name
+        if demands.shapes is not None:
+            free = room - self._braking - self._standoff
+            radius = max(distance - free, GUARD) if side > 0 else math.inf
+            bearing = math.atan2(side * dy, side * dx)
+            moving = peer.is_under_way()
+            parked = side > 0 and not (moving or peer.retired)
+            demands.shapes.append(Shape(bearing, free, radius, side > 0, moving, parked))
         needed = FULL_SPEED_ROOM * self._braking + self._standoff
         return room - needed - robot.max_speed / (self._gain * max(share, GUARD))
 

@@ -73,6 +73,10 @@ class Peer:
     def is_live(self, now: float) -> bool:
         return now - self.heard_at < SILENCE and not self.retired
 
+    def is_under_way(self) -> bool:
+        from_goal = math.hypot(self.goal[0] - self.x, self.goal[1] - self.y)
+        return from_goal > 2 * self.robot.radius and not self.retired
+
     def retire(self, position: Vector) -> None:
         self.retired = True
         (self.x, self.y), self.doubt = position, self.robot.pose_error

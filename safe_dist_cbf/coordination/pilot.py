@@ -2,7 +2,7 @@
 
 import math
 
-from safe_dist_cbf.coordination.demands import NotFiniteError
+from safe_dist_cbf.coordination.demands import Demands, NotFiniteError
 from safe_dist_cbf.coordination.events import Request
 from safe_dist_cbf.coordination.local_qp import Solution
 from safe_dist_cbf.coordination.roster import Roster
@@ -10,7 +10,6 @@ from safe_dist_cbf.coordination.team import Team
 from safe_dist_cbf.coordination.unstick import Unstick
 from safe_dist_cbf.models.geometry import Pose, Twist, Vector
 from safe_dist_cbf.models.robot import Robot
-from safe_dist_cbf.models.row import Row
 from safe_dist_cbf.tasks.base import Neighbour, Situation
 from safe_dist_cbf.tasks.external import External
 
@@ -26,10 +25,14 @@ class Pilot:
         self._external = isinstance(team.task, External)
         self._speed = min(team.task.speed, robot.max_speed)
         bends = team.task.unstick and not self._external and team.coordination.law != "none"
-        self._unstick = Unstick(1 / team.rate) if bends else None
+        self._unstick = (
+            Unstick(robot, team.index[robot.name], team.task.tolerance, 1 / team.rate)
+            if bends
+            else None
+        )
         self._request: Request | None = None
         self._distance = self._closest = math.inf
-        self._closest_at = 0.0
+        self._closest_at = self._stalled_for = 0.0
         self._blocker = self.stuck_on = ""
         self.goal = robot.goal or (robot.start.x, robot.start.y)
 
@@ -45,6 +48,10 @@ class Pilot:
             return None
         twist = self._request.twist if self._request else _NO_REQUEST
         return twist._replace(left=0.0) if self._robot.model == "differential" else twist
+
+    @property
+    def detouring(self) -> bool:
+        return self._unstick is not None and self._unstick.detouring
 
     def set_goal(self, goal: Vector) -> None:
         self.goal, self._closest = goal, math.inf
@@ -74,27 +81,26 @@ class Pilot:
         self._distance = math.hypot(self.goal[0] - pose.x, self.goal[1] - pose.y)
         if self._unstick is None:
             return velocity
-        parked = max(1 - self._distance / (4 * self._robot.radius + self._task.tolerance), 0.0)
-        return self._capped(self._unstick.bend(velocity, parked))
+        # A follower whose formation is whole has nowhere to go, however far off its goal is.
+        errand = math.hypot(x, y) / self._task.gain
+        return self._capped(self._unstick.bend(velocity, errand, self._stalled_for))
 
-    def review(
-        self, now: float, pose: Pose, wish: Vector, rows: list[Row], solution: Solution
-    ) -> None:
+    def review(self, now: float, wish: Vector, demands: Demands, solution: Solution) -> None:
         """Learn from what the barriers made of `wish`."""
         denied = hardest = 0.0
         for index, multiplier in solution.multipliers.items():
-            row = rows[index]
+            row = demands.rows[index]
             if row.solid:
                 denied += multiplier
             if multiplier > hardest:
                 hardest, self._blocker = multiplier, row.subject
         if self._unstick is not None:
-            blocked = 0.0
-            if denied:
-                (wish_x, wish_y), (x, y) = wish, solution.velocity
-                kept = (x * wish_x + y * wish_y) / (wish_x**2 + wish_y**2 or 1.0)
-                blocked = min(max(1 - kept, 0.0), denied / (math.hypot(*wish) or 1.0), 1.0)
-            self._unstick.feel(blocked, pose, self._roster.awake.values(), now)
+            self._unstick.feel(
+                denied / (demands.speed or 1.0),
+                1 - math.hypot(*solution.velocity) / (demands.speed or 1.0),
+                demands.shapes or (),
+            )
+            self._unstick.heed(demands.pose, self._roster.awake.values(), now)
         self._watch_progress(now)
 
     def pause(self) -> None:
@@ -105,7 +111,8 @@ class Pilot:
         progress = self._distance < self._closest - self._task.tolerance / 4
         if progress or self.arrived or self._external:
             self._closest, self._closest_at, self._blocker = self._distance, now, ""
-        self.stuck_on = self._blocker if now - self._closest_at > _STUCK_SECONDS else ""
+        self._stalled_for = now - self._closest_at
+        self.stuck_on = self._blocker if self._stalled_for > _STUCK_SECONDS else ""
 
     def _capped(self, velocity: Vector) -> Vector:
         speed = math.hypot(*velocity)

@@ -103,13 +103,15 @@ class Team:
             return list(range(len(self.robots)))
         return sorted(self.index[name] for name in barrier.robots)
 
-    def gain(self, barrier: Barrier) -> float:
+    def gain(self, barrier: Barrier, hold: float | None = None) -> float:
         """The gain in use: the barrier's own, lowered where a held command could outrun it.
 
         One robot's hold is survived when gain x hold <= 1. The holds of a pair overlap, which
-        takes gain x hold <= 1/e (docs/safety.md).
+        takes gain x hold <= 1/e (docs/safety.md). `hold` is the longest among the robots
+        concerned, and by default in the team.
         """
+        hold = self.hold if hold is None else hold
         default = _DEFAULT_TEAM_GAIN if isinstance(barrier, TeamBarrier) else _DEFAULT_GAIN
-        wanted = min(default, 0.75 / self.hold) if barrier.gain is None else barrier.gain
+        wanted = min(default, 0.75 / hold) if barrier.gain is None else barrier.gain
         overlap = math.e if isinstance(barrier, PairBarrier) else 1.0
-        return min(wanted, 1 / (overlap * self.hold))
+        return min(wanted, 1 / (overlap * hold))

@@ -83,8 +83,8 @@ def conditions(team: Team, time: float, poses: Sequence[Pose]) -> Iterator[list[
         elif isinstance(barrier, PairBarrier):
             yield from _pair_conditions(team, barrier, poses)
         elif isinstance(barrier, RobotBarrier):
-            gain = team.gain(barrier)
             for i, (robot, pose) in enumerate(zip(team.robots, poses, strict=True)):
+                gain = team.gain(barrier, robot.hold)
                 margin = _margin(team, robot, straight=barrier.convex)
                 for value, slope_x, slope_y, _ in barrier.faces(robot, pose.x, pose.y):
                     room = value - margin * math.hypot(slope_x, slope_y) - GUARD
@@ -116,10 +116,11 @@ def _team_condition(
 def _pair_conditions(
     team: Team, barrier: PairBarrier, poses: Sequence[Pose]
 ) -> Iterator[list[Term]]:
-    gain, side = team.gain(barrier), barrier.side
+    side = barrier.side
     margins = [_margin(team, robot, straight=side > 0) for robot in team.robots]
     for i, j in itertools.combinations(range(len(poses)), 2) if side > 0 else team.edges:
         first, second = team.robots[i], team.robots[j]
+        gain = team.gain(barrier, max(first.hold, second.hold))
         dx, dy = poses[j].x - poses[i].x, poses[j].y - poses[i].y
         distance = math.hypot(dx, dy) or GUARD
         room = side * (distance - barrier.limit(first, second)) - margins[i] - margins[j] - GUARD
@@ -149,12 +150,11 @@ def _solve_together(
     nominals: Sequence[Vector], at_most: list[list[Term]], exactly: list[list[Term]]
 ) -> list[Vector] | None:
     count = len(nominals)
+    matrix, bounds = stack(at_most, count) if at_most else (None, None)
+    headings, zeros = stack(exactly, count) if exactly else (None, None)
+    pull = -np.ravel(nominals).astype(float)
     solution = qpsolvers.solve_qp(
-        np.eye(2 * count),
-        -np.ravel(nominals).astype(float),
-        *(stack(at_most, count) if at_most else (None, None)),
-        *(stack(exactly, count) if exactly else (None, None)),
-        solver="quadprog",
+        np.eye(2 * count), pull, matrix, bounds, headings, zeros, solver="quadprog"
     )
     return None if solution is None else [(x, y) for x, y in solution.reshape(-1, 2).tolist()]
 
