@@ -5,6 +5,7 @@ ROLE names a module here, and SETTINGS holds the arguments of its `serve`, as JS
 
 import importlib
 import json
+import os
 import sys
 
 from safe_dist_cbf.errors import InputError, SafeDistCbfError
@@ -31,4 +32,7 @@ def main() -> int:
     return 0
 
 
-sys.exit(main())
+status = main()
+# All is closed by now. Python's own exit is slow, and a second Ctrl-C during it looks like a crash.
+sys.stdout.flush()
+os._exit(status)

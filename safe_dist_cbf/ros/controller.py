@@ -23,6 +23,7 @@ from safe_dist_cbf.scenario.model import Scenario
 _INBOX_DEPTH_PER_CONTACT = 8
 _TICK_HISTORY = 10.0  # Seconds for which a tick can be sent again to a recorder that missed it.
 _SCENARIO_PERIOD = 5.0
+_RECORDER_TIME = 1.0
 _DISCOVERY_TIME = 2.0
 
 
@@ -34,7 +35,7 @@ def serve(node: Node, scenario: Scenario, name: str, watched: bool, recorder: st
     with Base(node, cmd_topic, robot.topics.cmd_type) as base:
         controller = Controller(node, scenario, name, base, watched, recorder)
         for due in node.beats(1 / scenario.rate, phase=index / len(scenario.robots)):
-            if due and not controller.awaited():
+            if due and controller.may_tick():
                 controller.tick()
             controller.report()
 
@@ -79,7 +80,14 @@ class Controller:
         self._number = 0
         self._now = -math.inf
 
-    def awaited(self) -> str:
+    def may_tick(self) -> bool:
+        """Replay needs every tick from the first, so a recorder elsewhere gets time to find us."""
+        if self._number:
+            return True
+        looking = time.monotonic() < self._started + _RECORDER_TIME
+        return not self._awaited() and (self._ticks.get_subscription_count() > 0 or not looking)
+
+    def _awaited(self) -> str:
         """The node that must be there before the first tick, or nothing once all have been."""
         ros = self._node.ros
         if self._watched:
@@ -142,7 +150,7 @@ class Controller:
             yield "use_sim_time is set, and nothing is heard on /clock"
         elif node.paused_for() > _DISCOVERY_TIME:
             yield "/clock has stopped"
-        if awaited := self.awaited():
+        if awaited := self._awaited():
             yield f"the {awaited} is not heard"
         if status.state in (State.NO_POSE, State.STALE_POSE):
             timeout = self._robot.pose_timeout

@@ -11,6 +11,7 @@ from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.scenario.model import Scenario
 
 _REST_PER_DRAWING = 2  # So that drawing leaves most of a core to the controllers.
+_LONGEST_REST = 0.5
 
 
 class Window:
@@ -40,4 +41,4 @@ class Window:
         self._figure.canvas.draw()
         self._figure.canvas.flush_events()
         ended = time.monotonic()
-        self._next_drawing = ended + _REST_PER_DRAWING * (ended - began)
+        self._next_drawing = ended + min(_REST_PER_DRAWING * (ended - began), _LONGEST_REST)

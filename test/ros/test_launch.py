@@ -21,9 +21,9 @@ HAS_TURTLESIM = any(map(importlib.util.find_spec, ("turtlesim", "turtlesim_msgs"
 
 @pytest.fixture
 def launch(start, domain):
-    def launch(name, **arguments):
+    def launch(file, **arguments):
         words = [f"{key}:={value}" for key, value in arguments.items()]
-        return start(ROOT / "launch" / f"{name}.launch.py", *words, command=["ros2", "launch"])
+        return start(ROOT / "launch" / f"{file}.launch.py", *words, command=["ros2", "launch"])
 
     return launch
 
@@ -64,7 +64,8 @@ def test_a_robot_is_watched_recorded_and_replayed(launch, lab, tmp_path):
     scenario = write_scenario(tmp_path, {"a": ([0, 0], [1, 0])})
     pictures = lab.listen(MarkerArray, "/markers")
     base = StandIn(lab, "/a", (0, 0))
-    watch = launch("watch", scenario=scenario)
+    watch = launch("watch", scenario=scenario, record=tmp_path / "afar")
+    wait_for(lambda: lab.node.count_subscribers("/a/tick") >= 2)
     robot = launch("robot", scenario=scenario, name="a", record=tmp_path / "bag")
 
     def drawn_at_its_goal():
@@ -77,6 +78,7 @@ def test_a_robot_is_watched_recorded_and_replayed(launch, lab, tmp_path):
     interrupt(watch)
     assert not base.moving
     assert report(tmp_path / "bag")["arrived"]
+    assert report(tmp_path / "afar")["arrived"]
 
     pictures.clear()
     replay = launch("replay", bag=tmp_path / "bag", speed=2, rviz=False)

@@ -71,11 +71,13 @@ def test_a_turtlebot_rounds_an_obstacle_and_stands_when_its_controller_fails(sta
     start(*words)
     lab.await_state("arrived", "tb1", seconds=120)
     assert math.dist(base.position, (1.6, 0)) <= 0.051
-    assert 0.15 + 0.125 <= least_distance(base.path, [(0, 0.8, 0)]) < 0.5
+    gap = least_distance(base.path, [(0, 0.8, 0)]) - 0.15 - 0.125
+    print(f"least gap {gap:.4f} m, longest hold {longest_hold(base):.3f} s")
+    assert 0 <= gap < 0.2
     assert longest_hold(base) <= timeout
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_a_signal_to_the_command_sends_zero_last(number, start, lab, tmp_path):
     base = StandIn(lab, "/a", (0, 0))
     robot = start("robot", write_scenario(tmp_path, LONER), "a")
@@ -99,7 +101,9 @@ def test_two_robots_told_to_ram_each_other_do_not_touch(start, lab, tmp_path):
     drivers = [lab.repeat(f"/{name}/cmd_vel_nominal", lambda: twist(0.3)) for name in robots]
     wait_for(lambda: math.dist(a.position, b.position) < 0.36)
     time.sleep(2)
-    assert least_distance(a.path, b.path) >= 0.3
+    gap = least_distance(a.path, b.path) - 0.3
+    print(f"least gap {gap:.4f} m")
+    assert gap >= 0
     assert (0.3, 0, 0) in [command[1:] for command in a.commands]
 
     for driver in drivers:
@@ -209,8 +213,11 @@ def test_the_operator_stops_redirects_and_retires(start, lab, tmp_path):
     lab.publish("/a/stop", Bool(data=False))
     lab.await_state("active", "a")
 
+    wait_for(lambda: b.moving)
     robot_b.signal(signal.SIGTERM)
+    assert robot_b.wait() == 0
     lab.await_state("unheard", "a")
+    assert not b.moving
     target = (a.x, 1.0)
     lab.publish("/a/goal_pose", goal(*target, frame="map"))
     lab.await_words("a", "its frame is 'map'")

@@ -91,3 +91,11 @@ def test_any_end_sends_zero_last_and_leaves_no_process(
     commands = speeds(out / "bag", "/a/cmd_vel")
     assert max(commands) > 0.4
     assert commands[-1] == 0
+
+
+def test_a_view_without_a_display_is_refused_before_anything_starts(start, tmp_path):
+    out = tmp_path / "out"
+    run = start("run", "formation", "--view", "--out", out, environment={"MPLBACKEND": "agg"})
+    assert run.wait() == 2
+    assert "--view cannot open a window" in run.output
+    assert not out.exists()
