@@ -107,7 +107,7 @@ def _loads(team: Team, barrier: TeamBarrier, positions: np.ndarray) -> np.ndarra
     if type(barrier) is Collective:
         return np.asarray(positions @ np.array(barrier.weights, dtype=float))
     if type(barrier) is Spread:
-        return np.square(_length(positions - barrier.center))
+        return np.asarray(_length(positions - barrier.center) ** 2)
     loads = np.full(positions.shape[:2], np.nan)
     for time, i, x, y in _known(positions):
         loads[time, i] = barrier.load(team.robots[members[i]], x, y).value

@@ -79,6 +79,8 @@ class PairBudget(Account):
         distance = math.hypot(dx, dy)
         doubt = peer.reach(now) + demands.doubt
         room = side * (distance - self._limit) - doubt - GUARD
+        if peer.retired:
+            self._standoff = 0.0
         reserve = self._braking
         if robot.braking_time:
             portion = robot.braking_distance / reserve

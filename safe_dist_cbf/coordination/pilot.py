@@ -32,7 +32,7 @@ class Pilot:
         )
         self._request: Request | None = None
         self._distance = self._closest = math.inf
-        self._closest_at = self._stalled_for = 0.0
+        self._closest_at = 0.0
         self._blocker = self.stuck_on = ""
         self.goal = robot.goal or (robot.start.x, robot.start.y)
 
@@ -54,7 +54,8 @@ class Pilot:
         return self._unstick is not None and self._unstick.detouring
 
     def set_goal(self, goal: Vector) -> None:
-        self.goal, self._closest = goal, math.inf
+        self.goal = goal
+        self.pause()
 
     def take_request(self, request: Request) -> None:
         self._request = request if math.hypot(*request.twist) < 1e12 else None
@@ -83,7 +84,7 @@ class Pilot:
             return velocity
         # A follower whose formation is whole has nowhere to go, however far off its goal is.
         errand = math.hypot(x, y) / self._task.gain
-        return self._capped(self._unstick.bend(velocity, errand, self._stalled_for))
+        return self._capped(self._unstick.bend(velocity, errand))
 
     def review(self, now: float, wish: Vector, demands: Demands, solution: Solution) -> None:
         """Learn from what the barriers made of `wish`."""
@@ -100,19 +101,23 @@ class Pilot:
                 1 - math.hypot(*solution.velocity) / (demands.speed or 1.0),
                 demands.shapes or (),
             )
+            self._unstick.clock(self._distance)
             self._unstick.heed(demands.pose, self._roster.awake.values(), now)
         self._watch_progress(now)
 
     def pause(self) -> None:
         """Time spent stopped for another reason is not time spent stuck."""
         self._closest, self.stuck_on = math.inf, ""
+        if self._unstick is not None:
+            self._unstick.start_afresh()
 
     def _watch_progress(self, now: float) -> None:
+        if self.arrived:
+            self.pause()
         progress = self._distance < self._closest - self._task.tolerance / 4
-        if progress or self.arrived or self._external:
+        if progress or self._external:
             self._closest, self._closest_at, self._blocker = self._distance, now, ""
-        self._stalled_for = now - self._closest_at
-        self.stuck_on = self._blocker if self._stalled_for > _STUCK_SECONDS else ""
+        self.stuck_on = self._blocker if now - self._closest_at > _STUCK_SECONDS else ""
 
     def _capped(self, velocity: Vector) -> Vector:
         speed = math.hypot(*velocity)

@@ -74,8 +74,7 @@ class TeamBudget:
             return
         disagreement = sum([self._price - account.peer_price for _, account in live])
         age = sum([self._age(peer, now) for peer, _ in live]) / len(live)
-        # The bound on age takes in the way there and back; only the way back delays the loop.
-        stiffness = weight * self._coupling * max(age / 2, 1.0)
+        stiffness = weight * self._coupling * age
         self.y += laws.y_step(
             settings.law,
             settings.gain,

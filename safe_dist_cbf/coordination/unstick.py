@@ -41,13 +41,14 @@ class Unstick:
         self._side = 0
         self._turn = self._jam = self._push_x = self._push_y = 0.0
         self._shapes: Sequence[Shape] = ()
+        self._stalled_for, self._to_beat = 0.0, math.inf
         self.detouring = False
 
-    def bend(self, velocity: Vector, errand: float, stalled_for: float) -> Vector:
+    def bend(self, velocity: Vector, errand: float) -> Vector:
         """`errand` is how many metres the robot still wants to go."""
         x, y = velocity
         busy = min(errand / self._near_goal, 1.0)
-        wanted = self._way_round(velocity, errand, stalled_for) if self._shapes and errand else 0.0
+        wanted = self._way_round(velocity, errand) if self._shapes and errand else 0.0
         if self._jam > self._bearable_jam:
             wanted += (self._side or RIGHT) * _JAM_TURN * (self._jam - self._bearable_jam) * busy
         if wanted or self._turn:
@@ -57,6 +58,16 @@ class Unstick:
             x, y = cos * x - sin * y, sin * x + cos * y
         yielding = _ROOM_GAIN * (1 - busy)
         return x + yielding * self._push_x, y + yielding * self._push_y
+
+    def clock(self, distance: float) -> None:
+        """Time the lack of progress. Once stalled, only a real gain shows that a manner worked."""
+        stalled = self._stalled_for > _MANNERS[0].seconds
+        self._stalled_for += self._tick
+        if distance < self._to_beat - self._near_goal * (1.0 if stalled else 0.05):
+            self._stalled_for, self._to_beat = 0.0, distance
+
+    def start_afresh(self) -> None:
+        self._stalled_for, self._to_beat = 0.0, math.inf
 
     def feel(self, blocked: float, slowed: float, shapes: Sequence[Shape]) -> None:
         """As fractions of the wish: how hard solid things pushed back, and the speed lost."""
@@ -76,8 +87,8 @@ class Unstick:
         self._push_x += (push_x - self._push_x) * self._smoothing
         self._push_y += (push_y - self._push_y) * self._smoothing
 
-    def _way_round(self, velocity: Vector, errand: float, stalled_for: float) -> float:
-        manner = _SCHEDULE[int(stalled_for) % len(_SCHEDULE)]
+    def _way_round(self, velocity: Vector, errand: float) -> float:
+        manner = _SCHEDULE[int(self._stalled_for) % len(_SCHEDULE)]
         reach = min(manner.foresight * math.hypot(*velocity) + self._near_goal / 2, errand)
         course = math.atan2(velocity[1], velocity[0])
         self._side, turn = detour(self._shapes, course, errand, reach, manner, self._side)

@@ -2,7 +2,7 @@
 # and inside turtlesim's world. Only r3 steers for its goal; the rest follow their neighbours.
 version: 1
 rate: 30
-duration: 60
+duration: 90
 defaults: {model: holonomic, radius: 0.2, max_speed: 0.8}
 robots:
   - {name: r1, start: [3.9, 3.9], goal: [7.8, 7.9]}
