@@ -27,11 +27,12 @@ class Shape(NamedTuple):
 class Manner(NamedTuple):
     """Look `foresight` seconds ahead, and give each shape a `berth` of so many radians.
 
-    With no fixed `side` the robot takes the shorter way, except that it keeps right of moving
-    traffic, as the traffic will. One that `shoves` counts on parked robots to make room.
+    Give up after `seconds` without progress. With no fixed `side` the robot takes the shorter
+    way, except that it keeps right of moving traffic, as the traffic will.
+    One that `shoves` counts on parked robots to make room.
     """
 
-    seconds: int
+    seconds: float
     foresight: float
     berth: float
     side: int = 0

@@ -11,11 +11,10 @@ from safe_dist_cbf.models.robot import Robot
 # Any one way of steering has layouts that trap it. Without progress, the robot tries the next.
 _MANNERS = (
     Manner(seconds=8, foresight=1.0, berth=0.3),
-    Manner(seconds=8, foresight=0.3, berth=0.1, shoves=True),
+    Manner(seconds=5, foresight=0.3, berth=0.1, shoves=True),
     Manner(seconds=14, foresight=1.5, berth=0.4, side=LEFT),
     Manner(seconds=14, foresight=1.5, berth=0.4, side=RIGHT),
 )
-_SCHEDULE = [manner for manner in _MANNERS for _ in range(manner.seconds)]
 _TURN_RATE = 4.0
 _BEARABLE_BLOCKAGE = 0.15
 _BEARABLE_JAM = 0.4
@@ -41,7 +40,7 @@ class Unstick:
         self._side = 0
         self._turn = self._jam = self._push_x = self._push_y = 0.0
         self._shapes: Sequence[Shape] = ()
-        self._stalled_for, self._to_beat = 0.0, math.inf
+        self.start_afresh()
         self.detouring = False
 
     def bend(self, velocity: Vector, errand: float) -> Vector:
@@ -60,14 +59,19 @@ class Unstick:
         return x + yielding * self._push_x, y + yielding * self._push_y
 
     def clock(self, distance: float) -> None:
-        """Time the lack of progress. Once stalled, only a real gain shows that a manner worked."""
-        stalled = self._stalled_for > _MANNERS[0].seconds
+        """Keep to a manner while it gains ground, and go back to the first after a real gain."""
         self._stalled_for += self._tick
-        if distance < self._to_beat - self._near_goal * (1.0 if stalled else 0.05):
-            self._stalled_for, self._to_beat = 0.0, distance
+        rounds, manner = divmod(self._attempt, len(_MANNERS))
+        if distance < self._closest - self._near_goal / 20:
+            self._stalled_for, self._closest = 0.0, distance
+            if self._attempt == 0 or distance < self._stalled_at - 2 * self._near_goal:
+                self._attempt, self._stalled_at = 0, distance
+        elif self._stalled_for > _MANNERS[manner].seconds * min(1 + rounds / 2, 3):
+            self._attempt, self._stalled_for = self._attempt + 1, 0.0
 
     def start_afresh(self) -> None:
-        self._stalled_for, self._to_beat = 0.0, math.inf
+        self._attempt, self._stalled_for = 0, 0.0
+        self._closest = self._stalled_at = math.inf
 
     def feel(self, blocked: float, slowed: float, shapes: Sequence[Shape]) -> None:
         """As fractions of the wish: how hard solid things pushed back, and the speed lost."""
@@ -88,7 +92,7 @@ class Unstick:
         self._push_y += (push_y - self._push_y) * self._smoothing
 
     def _way_round(self, velocity: Vector, errand: float) -> float:
-        manner = _SCHEDULE[int(self._stalled_for) % len(_SCHEDULE)]
+        manner = _MANNERS[self._attempt % len(_MANNERS)]
         reach = min(manner.foresight * math.hypot(*velocity) + self._near_goal / 2, errand)
         course = math.atan2(velocity[1], velocity[0])
         self._side, turn = detour(self._shapes, course, errand, reach, manner, self._side)
