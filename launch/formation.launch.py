@@ -50,7 +50,7 @@ def turtlesim(launch):
         executable="turtlesim_node",
         parameters=[{"holonomic": True}],
         additional_env={"QT_QPA_PLATFORM": "offscreen"} if launch.flag("headless") else {},
-        on_exit=end_launch(),
+        on_exit=end_launch,
     )
 
 
@@ -69,6 +69,6 @@ def gazebo(launch, scenario):
             package="ros_gz_bridge",
             executable="parameter_bridge",
             parameters=[{"config_file": str(bridge)}],
-            on_exit=end_launch(),
+            on_exit=end_launch,
         ),
     ]

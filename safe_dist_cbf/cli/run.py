@@ -59,7 +59,7 @@ def execute(arguments: argparse.Namespace) -> int:
             try:
                 summary = report_bag(out / BAG, out, scenario, page=not arguments.no_report)
             except InputError as error:
-                raise RunError(f"{failure or 'the bag is unusable'}: {error}") from error
+                raise failure or RunError(f"the bag is unusable: {error}") from error
     print(summary.describe(), f"Wrote {out / (SUMMARY if arguments.no_report else PAGE)}", sep="\n")
     if failure:
         print(f"error: {failure}", file=sys.stderr)

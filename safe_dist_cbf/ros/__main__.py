@@ -26,7 +26,7 @@ def main() -> int:
             settings["scenario"] = ScenarioFile(*settings["scenario"]).load()
         with Node(settings.pop("node"), settings.pop("namespace"), lifetime) as node:
             module.serve(node, **settings)
-    except SafeDistCbfError as error:
+    except (SafeDistCbfError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 3
     return 0

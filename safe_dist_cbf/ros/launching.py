@@ -82,22 +82,22 @@ class Launch:
         return [Node(package="rviz2", executable="rviz2", arguments=["-d", str(config)])]
 
 
-def end_launch() -> Any:
+def end_launch(_event: Any, context: Any) -> list[Any]:
     """For the `on_exit` of a process that the others cannot do without."""
-    return actions.Shutdown(reason="a process ended")
+    return [] if context.is_shutdown else [actions.Shutdown(reason="a process ended")]
 
 
 def nodes(plan: Iterable[Process], **parameters: Any) -> list[Any]:
     # What is false is left unset, so that an including launch file's SetParameter still counts.
     given = [{name: value} for name, value in parameters.items() if value]
-    return [_node(process, parameters=given, on_exit=end_launch()) for process in plan]
+    return [_node(process, parameters=given, on_exit=end_launch) for process in plan]
 
 
 def after(first: Process, rest: list[Any]) -> Any:
     """Run `first` to its end, and only if it succeeds start the `rest`."""
 
     def go_on(event: Any, context: Any) -> list[Any]:
-        return [end_launch()] if event.returncode or context.is_shutdown else rest
+        return end_launch(event, context) if event.returncode or context.is_shutdown else rest
 
     return _node(first, on_exit=go_on)
 

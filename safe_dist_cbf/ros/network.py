@@ -5,6 +5,7 @@ import random
 import socket
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from importlib import metadata
 from pathlib import Path
 
 from safe_dist_cbf.errors import InputError, RunError
@@ -15,6 +16,7 @@ DOMAINS = range(1, 102)
 _LOOPBACK = "127.0.0.1"
 _FOUND_BY_DEFAULT = 32  # How many processes of one computer ROS looks for under LOCALHOST.
 _SPARE_PROCESSES = 8
+_KILTED_RCLPY = 9
 # Offsets from a domain's first port (DDSI-RTPS 9.6.1.1). DDS leaves the first of these unused.
 _LOCK_PORT, _FIRST_DISCOVERY_PORT = 9, 10
 
@@ -62,7 +64,16 @@ def udp_only(profile: Path, address: str, peer_ports: range = range(0)) -> dict[
     peers = "".join(_PEER.format(address=address, port=port) for port in peer_ports)
     peers = peers and f"<initialPeersList>{peers}</initialPeersList>"
     profile.write_text(_PROFILE.format(address=address, peers=peers), encoding="utf-8")
-    return {f"{name}_DEFAULT_PROFILES_FILE": str(profile) for name in ("FASTRTPS", "FASTDDS")}
+    # From Kilted on the variable has a new name, and the old one draws a warning.
+    names = ("FASTDDS",) if _rclpy_major() >= _KILTED_RCLPY else ("FASTDDS", "FASTRTPS")
+    return {f"{name}_DEFAULT_PROFILES_FILE": str(profile) for name in names}
+
+
+def _rclpy_major() -> int:
+    try:
+        return int(metadata.version("rclpy").partition(".")[0])
+    except metadata.PackageNotFoundError:
+        return 0
 
 
 def _late_ports(domain: int, processes: int) -> range:

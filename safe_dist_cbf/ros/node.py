@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import rclpy
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
-from rclpy.exceptions import InvalidParameterValueException
+from rclpy.exceptions import ParameterException
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
@@ -78,15 +78,15 @@ class Node:
         self.lifetime = lifetime
         try:
             rclpy.init(args=sys.argv, signal_handler_options=SignalHandlerOptions.NO)
-        except RuntimeError as error:
-            raise InputError(f"ROS refused the arguments: {error}") from error
-        self.ros = rclpy.create_node(
-            name,
-            namespace=namespace,
-            # Nodes know each other by name, so a remapping meant for all must not rename them.
-            cli_args=["--ros-args", "-r", f"__node:={name}"],
-            parameter_overrides=[Parameter("start_type_description_service", value=False)],
-        )
+            self.ros = rclpy.create_node(
+                name,
+                namespace=namespace,
+                # Nodes know each other by name, so a remapping meant for all must not rename them.
+                cli_args=["--ros-args", "-r", f"__node:={name}"],
+                parameter_overrides=[Parameter("start_type_description_service", value=False)],
+            )
+        except (RuntimeError, ParameterException) as error:
+            raise InputError(f"ROS refused to start {name}: {error}") from error
         self.ros.add_on_set_parameters_callback(self._check_parameters)
         self._defaults: dict[str, float | str] = {}
         self.simulated = self.ros.get_parameter("use_sim_time").value is True
@@ -147,7 +147,7 @@ class Node:
         descriptor = ParameterDescriptor(description=description, dynamic_typing=True)
         try:
             self.ros.declare_parameter(name, default, descriptor)
-        except InvalidParameterValueException as error:
+        except ParameterException as error:
             raise InputError(str(error)) from error
 
     def parameter(self, name: str) -> Any:
