@@ -1,1 +1,56 @@
-"""Distributed control barrier functions that keep a team of mobile robots safe."""
+"""Distributed control barrier functions that keep a team of mobile robots safe.
+
+The names in `__all__`, here and in `safe_dist_cbf.optim`, are public. All else is private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from safe_dist_cbf.barriers.base import Face, RobotBarrier, TeamBarrier
+    from safe_dist_cbf.coordination.agent import Agent
+    from safe_dist_cbf.coordination.status import State
+    from safe_dist_cbf.errors import InputError, RunError, SafeDistCbfError
+    from safe_dist_cbf.models.geometry import Pose
+    from safe_dist_cbf.models.robot import Robot
+    from safe_dist_cbf.scenario import Scenario, load_scenario
+    from safe_dist_cbf.sim.simulator import simulate
+    from safe_dist_cbf.tasks.base import Situation, Task
+
+__all__ = [
+    "Agent",
+    "Face",
+    "InputError",
+    "Pose",
+    "Robot",
+    "RobotBarrier",
+    "RunError",
+    "SafeDistCbfError",
+    "Scenario",
+    "Situation",
+    "State",
+    "Task",
+    "TeamBarrier",
+    "load_scenario",
+    "simulate",
+]
+
+_HOMES = {
+    "barriers.base": ("Face", "RobotBarrier", "TeamBarrier"),
+    "coordination.agent": ("Agent",),
+    "coordination.status": ("State",),
+    "errors": ("InputError", "RunError", "SafeDistCbfError"),
+    "models.geometry": ("Pose",),
+    "models.robot": ("Robot",),
+    "scenario": ("Scenario", "load_scenario"),
+    "sim.simulator": ("simulate",),
+    "tasks.base": ("Situation", "Task"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    # On first use, so that a small process like the watchdog does not load numpy.
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

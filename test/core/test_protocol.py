@@ -1,0 +1,36 @@
+"""The packet and the states are as the manual says, since other releases must read them."""
+
+import re
+from pathlib import Path
+
+from core.kit import Bench, scenario_of
+
+from safe_dist_cbf import State
+from safe_dist_cbf.coordination.message import Header
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def test_the_header_is_laid_out_as_documented():
+    rows = re.findall(
+        r"^\| ([\d, ]+) \| (.*?) \|", (DOCS / "protocol.md").read_text(), re.MULTILINE
+    )
+    fields = [name for _, cell in rows for name in re.findall(r"`(\w+)`", cell)]
+    places = [int(place) for cell, _ in rows for place in cell.split(",")]
+    assert fields == [*Header._fields, "y", "price", "given", "heard"]
+    assert places == [*range(20), *range(4)]
+
+
+def test_every_state_is_documented():
+    table = (DOCS / "safety.md").read_text().split("## What a robot says")[1]
+    assert set(re.findall(r"`([A-Z_]+)`", table)) == {state.name for state in State}
+
+
+def test_far_teammates_get_only_a_beacon():
+    places = (0, 0), (0.5, 0), (30, 0)
+    bench, recipients = Bench(scenario_of(*((place, place) for place in places))).run(2), []
+    for _ in range(400):
+        bench.tick()
+        recipients += [name for name, _ in bench.last["a"].outbox]
+    assert recipients.count("b") == 400
+    assert 4 <= recipients.count("c") <= 6
