@@ -13,6 +13,7 @@ from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.models.geometry import Vector
 from safe_dist_cbf.ros import topics
 from safe_dist_cbf.ros.node import Node, reliable
+from safe_dist_cbf.tasks.external import External
 
 _DEPTH = 10
 
@@ -28,9 +29,10 @@ class Orders:
         sources = [
             (Bool, topics.in_team(namespace, topics.STOP_TEAM), self._stop_team),
             (Bool, topics.STOP, self._stop),
-            (PoseStamped, topics.GOAL, self._goal),
             (TransformStamped, topics.in_team(namespace, topics.RETIRE), self._retire),
         ]
+        if not isinstance(team.task, External):  # There the goals are Nav2's.
+            sources.append((PoseStamped, topics.GOAL, self._goal))
         self._readers = [
             (node.inlet(message_class, topic, reliable(_DEPTH)), read)
             for message_class, topic, read in sources

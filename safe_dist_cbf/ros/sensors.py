@@ -89,19 +89,22 @@ class Sensors:
             return None
         scan, made = reading
         limits = scan.angle_min, scan.angle_increment, scan.range_min, scan.range_max
-        return LaserScan(made, *limits, scan.ranges.tolist())
+        # A scan is sent after its last ray, and its first is older by the sweep.
+        sweep = abs(scan.time_increment) * len(scan.ranges)
+        return LaserScan(made - sweep, *limits, scan.ranges.tolist())
 
     def request(self) -> Request | None:
         """Requests may come singly and from many hosts, so they are dated by their arrival."""
         if self.requests is None:
             return None
-        now = self._node.now()
-        if now - self._requests_read > 2 * self._robot.command_timeout:
-            self._woke = now  # What comes next may have queued while this process stood still.
-        self._requests_read = now
+        last_read, self._requests_read = self._requests_read, self._node.now()
+        if not 0 <= self._requests_read - last_read <= 2 * self._robot.command_timeout:
+            # What comes next may have queued while this process stood still.
+            self._woke = self._requests_read
         for message, arrival, _ in self.requests.drain():
-            if now - self._woke >= _BACKLOG_TIME:
-                return Request(messages.read_twist(message), _on_node_clock(self._node, arrival))
+            came = max(_on_node_clock(self._node, arrival), last_read)
+            if came >= self._woke + _BACKLOG_TIME:
+                return Request(messages.read_twist(message), came)
         return None
 
 

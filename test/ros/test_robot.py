@@ -93,7 +93,7 @@ def test_two_robots_told_to_ram_each_other_do_not_touch(start, lab, tmp_path):
     scenario = write_scenario(tmp_path, robots, task={"type": "external"})
     a = StandIn(lab, "/a", robots["a"][0])
     b = StandIn(lab, "/b", robots["b"][0], clock_error=-4000.0)
-    start("robot", scenario, "a")
+    controller = start("robot", scenario, "a").children["a controller"]
     start("robot", scenario, "b")
     lab.await_state("stale_request", "a", "b")
     lab.await_words("a", "nothing publishes on /a/cmd_vel_nominal")
@@ -111,16 +111,27 @@ def test_two_robots_told_to_ram_each_other_do_not_touch(start, lab, tmp_path):
     lab.await_state("stale_request", "a", "b")
     wait_for(lambda: not a.moving and not b.moving, 5)
 
+    lab.publish("/a/cmd_vel_nominal", twist(-0.1))
+    wait_for(lambda: a.moving)
+    wait_for(lambda: not a.moving)
+    os.kill(controller, signal.SIGSTOP)
+    lab.publish("/a/cmd_vel_nominal", twist(-0.1))
+    time.sleep(1)
+    stood_at = a.position
+    os.kill(controller, signal.SIGCONT)
+    time.sleep(1)
+    assert a.position == stood_at, "a request that waited in a queue was obeyed"
+
 
 def test_a_scan_keeps_the_robot_off_a_wall_and_a_stale_one_stops_it(start, lab, tmp_path):
-    base, wall = StandIn(lab, "/a", (0, 0)), 0.8
+    base, wall, sweep = StandIn(lab, "/a", (0, 0)), 0.8, 0.05
     angles = [-1.0 + 0.02 * beam for beam in range(101)]
 
     def scan():
         ranges = [(wall - base.x) / math.cos(angle) for angle in angles]
         ranges[10:13] = 0.0, math.inf, math.nan
         message = LaserScan(angle_min=-1.0, angle_increment=0.02, range_max=9.0, ranges=ranges)
-        message.header.stamp = stamp(time.time())
+        message.header.stamp, message.time_increment = stamp(time.time()), sweep / len(ranges)
         return message
 
     task = {"type": "goto", "unstick": False}
@@ -131,6 +142,10 @@ def test_a_scan_keeps_the_robot_off_a_wall_and_a_stale_one_stops_it(start, lab, 
     wait_for(lambda: base.x > wall - 0.15 - 0.08)
     time.sleep(1.5)
     assert max(x for _, x, _ in base.path) <= wall - 0.15
+    sweep = 1.0
+    lab.await_state("stale_scan", "a")
+    sweep = 0.05
+    wait_for(lambda: lab.value("a", "state") != "stale_scan")
     laser.cancel()
     lab.await_state("stale_scan", "a")
 
