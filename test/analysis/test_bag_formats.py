@@ -11,6 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from safe_dist_cbf.analysis.bag_reader import Bag
+from safe_dist_cbf.analysis.bag_writer import BagWriter
+from safe_dist_cbf.scenario import parse_scenario
 
 PUBLIC_BAGS = Path(__file__).resolve().parents[3] / "shared" / "bags"
 FORMATS = [
@@ -80,6 +82,15 @@ def test_report_covers_what_a_killed_recorder_left(cli, scenario_file, tmp_path,
     assert result.summary["min_barrier"]["collision"] == pytest.approx(0.3)
     assert "Safe as far as is known" in result.text
     assert f"{file.name} is cut short" in result.text
+
+
+def test_our_own_bag_is_on_disk_before_it_is_closed(tmp_path):
+    with BagWriter(tmp_path / "bag", parse_scenario(PAIR, "pair")) as writer:
+        for message in STREAM:
+            writer.write_serialized(*message)
+        found, _ = read(shutil.copytree(tmp_path / "bag", tmp_path / "killed"))
+    assert found[1:] == STREAM[: len(found) - 1]
+    assert STREAM[-1][2] - found[-1][2] <= 2e9
 
 
 def test_messages_still_in_a_write_ahead_log_are_read(tmp_path):
