@@ -75,7 +75,8 @@ class Budgets:
         for peer in self._roster.awake.values():
             slack = math.inf
             for pair in peer.pairs:
-                slack = min(slack, pair.demand(demands, now))
+                if (metres := pair.demand(demands, now)) < slack:
+                    slack = metres
             if peer.linked or slack <= 0:
                 peer.period = 0.0
             elif slack == math.inf:

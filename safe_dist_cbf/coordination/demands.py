@@ -66,30 +66,32 @@ class Demands:
         braking = self.robot.braking_distance
         if not braking:
             return 0.0
-        fitting = max(room / (FULL_SPEED_ROOM * braking), _CRAWL) * self.robot.max_speed
-        self.speed_limit = min(self.speed_limit, fitting)
-        if self.coast > max(room, 0.0):
+        if room < FULL_SPEED_ROOM * braking:
+            fitting = max(room / (FULL_SPEED_ROOM * braking), _CRAWL) * self.robot.max_speed
+            self.speed_limit = min(self.speed_limit, fitting)
+        if self.coast and self.coast > room:
             self.too_close = subject
-        return max(braking, self.coast)
+        return braking if braking > self.coast else self.coast
 
     def keep(self, barrier: RobotBarrier, gain: float, fail_stop: bool) -> None:
         robot, doubt = self.robot, self.doubt
         # Along a straight path the gradient of a convex face only turns in our favour.
         reach = doubt if barrier.convex else doubt + self.speed * robot.hold
         for face in barrier.faces(robot, self.pose.x, self.pose.y):
-            if not math.isfinite(sum(face)):
+            value, gradient_x, gradient_y, curvature = face
+            if not math.isfinite(value + gradient_x + gradient_y + curvature):
                 raise NotFiniteError(barrier.name)
             slant, steepest = cone(face, reach)
             steepest = steepest or GUARD
-            room = (face.value - GUARD) / steepest - doubt
-            if face.value + doubt * steepest < -GUARD:
+            room = (value - GUARD) / steepest - doubt
+            if value + doubt * steepest < -GUARD:
                 self.outside = barrier.name
             bound = gain * (room - self.braking_reserve(room, barrier.name))
-            bearing = math.atan2(-face.gradient_y, -face.gradient_x)
+            bearing = math.atan2(-gradient_y, -gradient_x)
             if self.shapes is not None:
                 free = room - robot.braking_distance
-                round_ = barrier.convex and face.curvature
-                radius = max(1 / face.curvature - free, GUARD) if round_ else math.inf
+                round_ = barrier.convex and curvature
+                radius = max(1 / curvature - free, GUARD) if round_ else math.inf
                 self.shapes.append(Shape(bearing, free, radius, barrier.solid))
             if bound < self.speed or not fail_stop:
                 must_leave = not fail_stop and self.outside == barrier.name

@@ -60,5 +60,5 @@ def _drive_differential(
         unchanged = follow(local_qp.Solution(wish, {}))
         if unchanged.twist.forward == wished_speed and unchanged.solution.feasible:
             return unchanged
-    wide = [row._replace(slant=row.slant + differential.STEERING_SLANT) for row in rows]
+    wide = [row.widened(differential.STEERING_SLANT) for row in rows]
     return follow(local_qp.solve(wish, wide, demands.speed_limit))

@@ -1,7 +1,7 @@
 """A robot's own QP: min 1/2 |u - nominal|^2, subject to its rows and its speed limit."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ _SPEED_SIDES = 16
 # Rows that meet exactly at the origin look inconsistent to quadprog; this parts them.
 _ROUNDING = 1e-12
 _TOLERANCE = 1e-9
+_LAST_DIGIT = 1e-15
 _IDENTITY = np.eye(2)
 _SPEED_LIMIT = -1
 
@@ -61,18 +62,22 @@ class HalfPlanes:
     def add_speed_limit(self, corner: float, speed: float) -> None:
         """A polygon inside the disc of speeds, which reaches it at the bearing `corner`."""
         half = math.pi / _SPEED_SIDES
+        bound = max(speed * math.cos(half) - 2 * _ROUNDING, 0.0)
         for side in range(_SPEED_SIDES):
-            bound = max(speed * math.cos(half) - 2 * _ROUNDING, 0.0)
             self.add(corner + half * (2 * side + 1), bound, _SPEED_LIMIT)
 
-    def excess(self, velocity: Vector) -> float:
-        """By how much `velocity` breaks the side that it breaks most."""
+    def most_broken(self, velocity: Vector) -> tuple[int, float]:
+        """The side that `velocity` breaks most, and by how much, which is 0 if it breaks none."""
         x, y = velocity
-        normals = iter(self.normals)
-        return max(
-            [b - a_x * x - a_y * y for a_x, a_y, b in zip(normals, normals, self.offsets)],  # noqa: B905
-            default=0.0,
-        )
+        normals, worst, most = iter(self.normals), 0, 0.0
+        for side, offset in enumerate(self.offsets):
+            excess = offset - (next(normals) * x + next(normals) * y)
+            if not excess <= most:
+                worst, most = side, excess
+        return worst, most
+
+    def contain(self, velocity: Vector, tolerance: float) -> bool:
+        return self.most_broken(velocity)[1] <= tolerance
 
     def matrices(self) -> tuple[np.ndarray, np.ndarray]:
         return np.array(self.normals).reshape(-1, 2).T, np.array(self.offsets)
@@ -80,23 +85,18 @@ class HalfPlanes:
 
 def solve(nominal: Vector, rows: Sequence[Row], speed_limit: float) -> Solution:
     """The velocity nearest `nominal`. With no such velocity, the one that breaks the rows least."""
-    speed = math.hypot(*nominal)
     may_stand = all(row.bound >= 0 for row in rows)
     planes = half_planes(nominal, rows, speed_limit, may_stand)
-    if planes.excess(nominal) <= 0:
+    side, excess = planes.most_broken(nominal)
+    if excess == 0:
         return Solution(nominal, {})
-    try:
-        result = quadprog.solve_qp(_IDENTITY, np.array(nominal), *planes.matrices(), 0, True)
-    except ValueError:
-        result = None
-    if result is not None:
-        x, y = result[0].tolist()
-        if planes.excess((x, y)) <= _TOLERANCE:
-            velocity = (x, y) if math.hypot(x, y) > _TOLERANCE else (0.0, 0.0)
-            return Solution(velocity, _by_row(planes.owners, result[4].tolist()))
+    solution = _on_one_side(nominal, planes, side, excess) or _in_a_corner(nominal, planes)
+    if solution is not None:
+        moves = math.hypot(*solution.velocity) > _TOLERANCE
+        return solution if moves else Solution((0.0, 0.0), solution.multipliers)
     if may_stand:
         tightest = min(range(len(rows)), key=lambda index: rows[index].bound, default=None)
-        return Solution((0.0, 0.0), {} if tightest is None else {tightest: speed})
+        return Solution((0.0, 0.0), {} if tightest is None else {tightest: math.hypot(*nominal)})
     return _least_violating(nominal, planes)
 
 
@@ -109,16 +109,38 @@ def half_planes(
     planes = HalfPlanes()
     for index, (bearing, slant, bound, _, _) in enumerate(rows):
         if bound < fastest:
-            planes.add_row(bearing, min(slant, math.pi), bound, index)
+            planes.add_row(bearing, slant if slant < math.pi else math.pi, bound, index)
     if fastest > speed_limit:
         planes.add_speed_limit(math.atan2(nominal[1], nominal[0]), speed_limit)
     return planes
 
 
-def _by_row(owners: list[int], multipliers: list[float]) -> dict[int, float]:
+def _on_one_side(nominal: Vector, planes: HalfPlanes, side: int, excess: float) -> Solution | None:
+    """quadprog's own first step, which is most often its last, without the cost of calling it."""
+    normal_x, normal_y = planes.normals[2 * side : 2 * side + 2]
+    multiplier = excess / (normal_x * normal_x + normal_y * normal_y)
+    velocity = nominal[0] + multiplier * normal_x, nominal[1] + multiplier * normal_y
+    if not planes.contain(velocity, _LAST_DIGIT):
+        return None
+    return Solution(velocity, _by_row(planes.owners, [(side, multiplier)]))
+
+
+def _in_a_corner(nominal: Vector, planes: HalfPlanes) -> Solution | None:
+    """quadprog's answer, if it has one that passes our own check."""
+    try:
+        result = quadprog.solve_qp(_IDENTITY, np.array(nominal), *planes.matrices(), 0, True)
+    except ValueError:
+        return None
+    x, y = result[0].tolist()
+    if not planes.contain((x, y), _TOLERANCE):
+        return None
+    return Solution((x, y), _by_row(planes.owners, enumerate(result[4].tolist())))
+
+
+def _by_row(owners: list[int], multipliers: Iterable[tuple[int, float]]) -> dict[int, float]:
     totals: dict[int, float] = {}
-    for owner, multiplier in zip(owners, multipliers, strict=True):
-        if multiplier > 0 and owner != _SPEED_LIMIT:
+    for side, multiplier in multipliers:
+        if multiplier > 0 and (owner := owners[side]) != _SPEED_LIMIT:
             totals[owner] = totals.get(owner, 0.0) + multiplier
     return totals
 

@@ -105,13 +105,13 @@ class PairBudget(Account):
             parked = side > 0 and not (moving or peer.retired)
             demands.shapes.append(Shape(bearing, free, radius, side > 0, moving, parked))
         needed = FULL_SPEED_ROOM * self._braking + self._standoff
-        return room - needed - robot.max_speed / (self._gain * max(share, GUARD))
+        return room - needed - robot.max_speed / (self._gain * (share if share > GUARD else GUARD))
 
     def _add_rows(
         self, demands: Demands, bearing: float, slant: float, bound: float, share: float
     ) -> None:
         name, solid = self._peer.robot.name, self._barrier.solid
-        self.row = demands.add(bearing, slant, max(bound, 0.0), name, solid)
+        self.row = demands.add(bearing, slant, bound if bound > 0 else 0.0, name, solid)
         if self._standoff:
             closing = max(bound - share * self._gain * self._standoff, 0.0)
             demands.add(bearing, 0.0, closing, name, solid)

@@ -22,7 +22,7 @@ class Pilot:
 
     def __init__(self, team: Team, robot: Robot, roster: Roster) -> None:
         self._task, self._robot, self._roster = team.task, robot, roster
-        self._external = isinstance(team.task, External)
+        self._external = team.task if isinstance(team.task, External) else None
         self._speed = min(team.task.speed, robot.max_speed)
         bends = team.task.unstick and not self._external and team.coordination.law != "none"
         self._unstick = (
@@ -47,7 +47,9 @@ class Pilot:
         if not self._external:
             return None
         twist = self._request.twist if self._request else _NO_REQUEST
-        return twist._replace(left=0.0) if self._robot.model == "differential" else twist
+        return (
+            Twist(twist.forward, 0.0, twist.turn) if self._robot.model == "differential" else twist
+        )
 
     @property
     def detouring(self) -> bool:
@@ -61,9 +63,9 @@ class Pilot:
         self._request = request if math.hypot(*request.twist) < 1e12 else None
 
     def lacks_request(self, now: float) -> bool:
-        if not isinstance(self._task, External):
+        if self._external is None:
             return False
-        return self._request is None or not now - self._request.time <= self._task.timeout
+        return self._request is None or not now - self._request.time <= self._external.timeout
 
     def wish(self, time: float, pose: Pose) -> Vector:
         """The nominal velocity in the world frame."""

@@ -87,7 +87,7 @@ class Roster:
 
     def _read_packet(self, packet: Packet, now: float, started: bool) -> Drop | None:
         header = message.read_header(packet, self._team.fingerprint)
-        if isinstance(header, Drop):
+        if not isinstance(header, message.Header):
             return header
         peer = self.peers.get(header.sender)  # type: ignore[call-overload]  # 3.0 finds 3
         if peer is None or header.recipient != self._me or header.incarnation < 1:
@@ -104,7 +104,9 @@ class Roster:
             self.awake[peer.index] = peer
         if header.echoed_incarnation == self.incarnation:
             peer.believe(header, packet, now)
-            self._take_news(header, packet[end:], now)
+            self._take_news(header, now)
+            if len(packet) > end:
+                self._take_retirements(packet[end:])
             if self._silent:
                 self._silent.pop(peer.index, None)
         elif header.echoed_incarnation > self.incarnation and not started:
@@ -112,11 +114,13 @@ class Roster:
             self.incarnation = header.echoed_incarnation + 1
         return None
 
-    def _take_news(self, header: message.Header, retirements: Packet, now: float) -> None:
+    def _take_news(self, header: message.Header, now: float) -> None:
         if header.time >= 0 and now - header.time < self.epoch:
             self.epoch = now - header.time
         if self.orders.merge(header.team_stops, header.echoed_stops):
             self.wake_all()
+
+    def _take_retirements(self, retirements: Packet) -> None:
         for at in range(0, len(retirements), message.RETIREMENT_SIZE):
             if int(retirements[at]) not in self.orders.retired:
                 self.retire(int(retirements[at]), (retirements[at + 1], retirements[at + 2]))

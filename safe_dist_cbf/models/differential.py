@@ -47,13 +47,17 @@ def forward_speed(
     choices = []
     for direction, course in ((1, middle), (-1, middle + math.pi)):
         least, most = 0.0, speed_limit
-        for row in rows:
-            clear_by = abs(math.remainder(row.bearing - course, math.tau)) - row.slant - half_swing
-            approach = math.cos(max(clear_by, 0.0))
+        for bearing, slant, bound, _, _ in rows:
+            if bound >= most:
+                continue
+            clear_by = abs(math.remainder(bearing - course, math.tau)) - slant - half_swing
+            approach = math.cos(clear_by) if clear_by > 0 else 1.0
             if approach > 0:
-                most = min(most, row.bound / approach)
-            else:
-                least = max(least, row.bound / approach)
+                most = min(most, bound / approach)
+            elif bound < 0:
+                least = max(least, bound / approach)
+        if least < direction * wanted <= most:
+            return wanted
         if least <= most:
             choices.append(direction * max(least, min(direction * wanted, most)))
     return min(choices, key=lambda speed: abs(speed - wanted), default=None)

@@ -15,3 +15,7 @@ class Row(NamedTuple):
     bound: float
     subject: str
     solid: bool = False
+
+    def widened(self, angle: float) -> "Row":
+        bearing, slant, bound, subject, solid = self
+        return Row(bearing, slant + angle, bound, subject, solid)
