@@ -163,7 +163,9 @@ class Controller:
         yield from wiring.explain_base(node, self._base.publisher)
         if status.state in (State.WAITING, State.UNHEARD):
             yield from self._unreached()
-        yield from filter(None, (self._orders.refusal, status.traffic.explain_drops()))
+        yield from self._orders.refusals.values()
+        if drops := status.traffic.explain_drops():
+            yield drops
 
     def _unreached(self) -> Iterator[str]:
         names = [name for name, out in self._outboxes.items() if not out.get_subscription_count()]

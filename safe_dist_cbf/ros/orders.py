@@ -19,11 +19,11 @@ _DEPTH = 10
 
 
 class Orders:
-    """`refusal` says why the last goal or retirement was ignored, or is empty."""
+    """`refusals` says, for each topic whose last order was ignored, why."""
 
     def __init__(self, node: Node, team: Team) -> None:
         self._node, self._team = node, team
-        self.refusal = ""
+        self.refusals: dict[str, str] = {}
         namespace = node.ros.get_namespace()
         # Where a stop and a resume come on the same tick, the robot's own has the last word.
         sources = [
@@ -41,11 +41,12 @@ class Orders:
     def drain(self) -> Iterator[Order]:
         for inlet, read in self._readers:
             for received in inlet.drain():
+                topic = inlet.subscription.topic_name
+                self.refusals.pop(topic, None)
                 try:
                     yield read(received.message)
-                    self.refusal = ""
                 except InputError as error:
-                    self.refusal = f"ignored an order on {inlet.subscription.topic_name}: {error}"
+                    self.refusals[topic] = f"ignored an order on {topic}: {error}"
 
     def _stop_team(self, message: Any) -> Order:
         return Order(Action.STOP_TEAM if message.data else Action.RESUME_TEAM)

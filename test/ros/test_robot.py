@@ -236,9 +236,10 @@ def test_the_operator_stops_redirects_and_retires(start, lab, tmp_path):
     target = (a.x, 1.0)
     lab.publish("/a/goal_pose", goal(*target, frame="map"))
     lab.await_words("a", "its frame is 'map'")
-    lab.publish("/a/goal_pose", goal(*target))
     retirement = TransformStamped(child_frame_id="b")
     lab.publish("/retire", retirement)
+    lab.publish("/a/goal_pose", goal(*target))
+    wait_for(lambda: "its frame" not in lab.statuses["a"][-1].message)
     lab.await_words("a", "give the robot's position")
     retirement.transform.translation.x, retirement.transform.translation.y = b.position
     lab.publish("/retire", retirement)
