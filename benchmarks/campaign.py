@@ -1,8 +1,10 @@
 """Random teams under random faults, judged from their true poses."""
 
 import argparse
+import math
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from typing import NamedTuple
 
 from tqdm import tqdm
@@ -13,6 +15,7 @@ from benchmarks.safeguards import REMOVALS
 from safe_dist_cbf.coordination.status import State
 
 ARRIVAL_TARGET = 0.95
+REMOVAL_SECONDS = 20.0
 
 
 class Verdict(NamedTuple):
@@ -25,9 +28,9 @@ class Verdict(NamedTuple):
     arrived: bool
 
 
-def judge(seed: int) -> Verdict:
+def judge(seed: int, seconds: float = math.inf) -> Verdict:
     scenario, should_arrive = random_trial(seed)
-    outcome = outcome_of(scenario, seed)
+    outcome = outcome_of(replace(scenario, duration=min(scenario.duration, seconds)), seed)
     return Verdict(
         seed,
         outcome.safe,
@@ -40,21 +43,28 @@ def judge(seed: int) -> Verdict:
 
 
 def first_violation(safeguard: str, seeds: range) -> Verdict | None:
+    """Looks only at the opening of the small teams, which are the quickest to run."""
+    small = (seed for seed in seeds if len(random_trial(seed).scenario.robots) <= 6)
     with REMOVALS[safeguard]():
-        return next((verdict for verdict in map(judge, seeds) if not verdict.safe), None)
+        verdicts = (judge(seed, REMOVAL_SECONDS) for seed in small)
+        return next((verdict for verdict in verdicts if not verdict.safe), None)
 
 
 def run_campaign(seeds: range, pool: ProcessPoolExecutor) -> bool:
-    verdicts = list(tqdm(pool.map(judge, seeds), total=len(seeds), disable=None))
+    verdicts = []
+    for verdict in tqdm(pool.map(judge, seeds), total=len(seeds), disable=None):
+        verdicts.append(verdict)
+        if not verdict.safe or verdict.should_arrive > verdict.arrived:
+            print(verdict, flush=True)
     unsafe = [each.seed for each in verdicts if not each.safe]
     infeasible = sum(each.infeasible_ticks for each in verdicts)
     due = [each for each in verdicts if each.should_arrive]
     late = [each.seed for each in due if not each.arrived]
     value, barrier = min(each.tightest for each in verdicts)
     print(f"{len(verdicts)} scenarios, {sum(each.ticks for each in verdicts)} agent steps")
-    print(f"violations: {len(unsafe)} {unsafe or ''}; least value {value:.2g} ({barrier})")
+    print(f"violations: {len(unsafe)}; least value {value:.2g} ({barrier})")
     print(f"infeasible QPs: {infeasible}")
-    print(f"arrived: {len(due) - len(late)} of the {len(due)} that should; not seeds {late}")
+    print(f"arrived: {len(due) - len(late)} of the {len(due)} that should")
     return not unsafe and not infeasible and len(late) <= (1 - ARRIVAL_TARGET) * len(due)
 
 

@@ -4,14 +4,19 @@ import itertools
 import json
 import math
 import random
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import networkx as nx
 
+from benchmarks.reckless import make_reckless
 from safe_dist_cbf.scenario import Scenario, parse_scenario
 
 Document = dict[str, Any]
 Point = list[float]
+
+_ROOT = Path(__file__).parents[1]
+_ENDS = ("start", "goal")
 
 
 class Trial(NamedTuple):
@@ -31,7 +36,7 @@ def random_trial(seed: int) -> Trial:
     half_side = 0.7 + (0.4 + 0.2 * age) * math.sqrt(count)
     # Idealised robots have no margins for noise or braking to hide behind.
     ideal = chance.random() < 0.35
-    out_of_reach = chance.random() < 0.15
+    out_of_reach = chance.random() < 0.25
     noise = 0.0 if ideal else chance.choice([0.0, 0.005, 0.02])
     robots = [_robot(chance, number, noise, ideal) for number in range(count)]
     obstacles = _obstacles(chance, half_side)
@@ -42,8 +47,6 @@ def random_trial(seed: int) -> Trial:
     barriers = [{"type": "collision"}, *obstacles, *shared]
     if chance.random() < 0.6:
         barriers.append(_arena(half_side))
-        for robot in robots[:2] if out_of_reach else ():
-            robot["goal"] = [3 * half_side, robot["goal"][1]]
     task: Document = {"type": "goto", "gain": 1.0, "tolerance": 0.08}
     if chance.random() < 0.15:
         task |= {"type": "formation", "leaders": [robot["name"] for robot in robots[::2]]}
@@ -51,7 +54,7 @@ def random_trial(seed: int) -> Trial:
     document = {
         "version": 1,
         "rate": rate,
-        "duration": 180 if faults_end and not out_of_reach else 30,
+        "duration": 180 if faults_end and not out_of_reach else 20,
         "robots": robots,
         "task": task,
         "barriers": barriers,
@@ -60,7 +63,9 @@ def random_trial(seed: int) -> Trial:
     }
     if shared or task["type"] == "formation":
         document["graph"] = [[robots[i]["name"], robots[j]["name"]] for i, j in edges]
-    scenario = parse_scenario(json.dumps(document), f"campaign_{seed}")
+    if out_of_reach and chance.random() < 0.75:
+        make_reckless(chance, document)
+    scenario = parse_scenario(json.dumps(document), f"campaign_{seed}", import_from=_ROOT)
     return Trial(scenario, faults_end and not out_of_reach)
 
 
@@ -102,10 +107,15 @@ def _place(
     side: float,
     age: float,
 ) -> None:
-    """Starts may be almost touching. Goals leave room for the robots' margins."""
+    """Goals leave room for the robots' margins.
+
+    Starts may be almost touching, but not so close that on this network a robot cannot tell which
+    way its neighbour lies: neither could then ever move.
+    """
     taken = [(each["center"], each["radius"]) for each in obstacles]
     for robot in robots:
         room, speed = robot["radius"] + robot["pose_error"] + 0.01, robot["max_speed"]
+        room = max(room, 0.7 * speed * (age + robot["command_timeout"]) + robot["pose_error"])
         if key == "goal":
             room += 0.04 + speed * age / 2 + speed**2 / robot.get("max_accel", math.inf) / 2
         while True:
@@ -146,14 +156,11 @@ def _shared_barriers(
             for robot in robots:
                 robot["goal"] = [robot["goal"][axis] + weights[axis] for axis in (0, 1)]
         barriers.append(barrier | {"bound_rate": 0 if tight else (distance + 0.2 * count) / 20})
-    if chance.random() < 0.25:
+    if chance.random() < (0.4 if tight else 0.25):
         start_load, goal_load = (sum(math.hypot(*r[key][:2]) ** 2 for r in robots) for key in _ENDS)
         load = start_load if tight else max(start_load, goal_load) + 0.6 * count
         barriers.append({"type": "spread", "center": [0, 0], "bound": load + 6 * _slack(robots)})
     return barriers
-
-
-_ENDS = ("start", "goal")
 
 
 def _slack(robots: list[Document]) -> float:

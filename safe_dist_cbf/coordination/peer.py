@@ -31,6 +31,7 @@ class Peer:
         "_received",
         "_sent",
         "accounts",
+        "arrived_at",
         "asked_period",
         "doubt",
         "goal",
@@ -58,8 +59,8 @@ class Peer:
         self.pairs: tuple[PairBudget, ...] = ()
         self.x, self.y, self.doubt = robot.start.x, robot.start.y, math.inf
         self.goal: Vector = robot.goal or (self.x, self.y)
-        self.seen = self.heard_at = self.wake = -math.inf
-        self.period = self.asked_period = 0.0
+        self.seen = self.heard_at = self.arrived_at = self.wake = -math.inf
+        self.period, self.asked_period = 0.0, math.inf
         self.incarnation = self.readiness = self.stops = self._sent = self._received = 0.0
         self.settled = self.started = self.retired = False
         self._lead = math.inf
@@ -71,7 +72,7 @@ class Peer:
         return self.doubt + self.robot.max_speed * (now - self.seen)
 
     def is_live(self, now: float) -> bool:
-        return now - self.heard_at < SILENCE and not self.retired
+        return now - self.arrived_at < SILENCE and not self.retired
 
     def is_under_way(self) -> bool:
         from_goal = math.hypot(self.goal[0] - self.x, self.goal[1] - self.y)
@@ -101,7 +102,7 @@ class Peer:
     def believe(self, header: Header, packet: Packet, now: float) -> None:
         """Take in a packet that echoes our incarnation, so that its age has a bound."""
         sent = header.stamp - header.clock_lead
-        self.heard_at = sent if sent < now else now
+        self.heard_at, self.arrived_at = sent if sent < now else now, now
         if header.doubt >= 0 and not self.retired:
             self.x, self.y, self.doubt, self.seen = header.x, header.y, header.doubt, self.heard_at
         self.goal = (header.goal_x, header.goal_y)

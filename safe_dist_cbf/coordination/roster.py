@@ -53,16 +53,16 @@ class Roster:
         """Let each peer sleep for the period that both we and it can do without news."""
         tick, oldest = 1 / self._team.rate, 0.0
         for peer in list(self.awake.values()):
-            age = 0.0 if peer.retired or not peer.settled else now - peer.heard_at
-            if age > SILENCE + 3 * peer.period:
+            expected = peer.settled and not peer.retired
+            if expected and now - peer.arrived_at > SILENCE + 3 * peer.period:
                 self._silent[peer.index] = peer
             period = peer.period if peer.period < peer.asked_period else peer.asked_period
             if period > tick:
                 peer.wake = now + period
                 heapq.heappush(self._alarms, (peer.wake, peer.index))
                 del self.awake[peer.index]
-            elif age > oldest:
-                oldest = age
+            elif expected and now - peer.heard_at > oldest:
+                oldest = now - peer.heard_at
         self._oldest = oldest
 
     def unheard(self) -> Peer | None:

@@ -12,6 +12,8 @@ from safe_dist_cbf.coordination.peer import Peer
 from safe_dist_cbf.coordination.team import Team
 from safe_dist_cbf.models.geometry import Pose
 
+_STARVING_SECONDS = 3.0
+
 
 class TeamBudget:
     """The row a . u <= gain part + bound_rate / N - sum_j e_ij (Tan et al., eq. 17).
@@ -34,6 +36,8 @@ class TeamBudget:
             peer.accounts.append(account)
         # Our row of |L|^2, summed. By Gershgorin, steps scaled by it are stable together.
         self._coupling = 2 * sum(self._degrees[me] + self._degrees[p.index] for p, _ in self.links)
+        self._relieves = team.task.unstick
+        self._needier_since: dict[int, float] = {}
         self._face = Face(0.0, 0.0, 0.0)
         self._part = self._slope = self._row_scale = 0.0
         self._row = -1
@@ -57,7 +61,7 @@ class TeamBudget:
         self._part = allowance - self._face.value - self._slope * doubt - GUARD
 
     def begin(self) -> None:
-        """Choose the y that best fits the ledgers, which after a restart are not empty."""
+        """Take up y from the ledgers, which after a restart are not empty."""
         self.y = sum(account.y for _, account in self.links) / max(len(self.links), 1)
         self._publish_price(0.0)
 
@@ -67,24 +71,39 @@ class TeamBudget:
         if not live:
             return
         weight = self._weight(peer for peer, _ in live)
-        if settings.law == "edge":
-            for peer, account in live:
+        for peer, account in live:
+            if settings.law == "edge" or self._is_starving(peer, account, now):
                 stiffness = weight * self._link_stiffness(peer, now)
                 account.y += laws.edge_step(self._price, account.peer_price, stiffness)
+        if settings.law == "edge":
             return
         disagreement = sum([self._price - account.peer_price for _, account in live])
         age = sum([self._age(peer, now) for peer, _ in live]) / len(live)
-        stiffness = weight * self._coupling * age
-        self.y += laws.y_step(
+        step = laws.y_step(
             settings.law,
             settings.gain,
             settings.boundary_layer,
             disagreement,
             self._tick,
-            stiffness,
+            weight * self._coupling * age,
         )
+        self.y += step
         for _, account in self.links:
-            account.y = self.y
+            account.y += step
+
+    def _is_starving(self, peer: Peer, account: Account, now: float) -> bool:
+        """Whether the peer has long been far shorter of budget than we are.
+
+        The paper's laws take minutes to carry budget down a long chain. So under `unstick` such
+        a link also follows `edge`, until the prices are close again.
+        """
+        since = self._needier_since.get(peer.index, now)
+        starving = now - since > _STARVING_SECONDS
+        if self._relieves and account.peer_price > self._price * (1.1 if starving else 2.0):
+            self._needier_since[peer.index] = since
+            return starving
+        self._needier_since.pop(peer.index, None)
+        return False
 
     def give(self, now: float, started: bool) -> None:
         """Raise our counters to what y asks for, or as near as we can afford."""

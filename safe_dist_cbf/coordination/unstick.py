@@ -40,7 +40,8 @@ class Unstick:
         self._side = 0
         self._turn = self._jam = self._push_x = self._push_y = 0.0
         self._shapes: Sequence[Shape] = ()
-        self.start_afresh()
+        self._attempt, self._stalled_for = 0, 0.0
+        self._closest = self._stalled_at = math.inf
         self.detouring = False
 
     def bend(self, velocity: Vector, errand: float) -> Vector:
