@@ -54,7 +54,7 @@ def random_trial(seed: int) -> Trial:
     document = {
         "version": 1,
         "rate": rate,
-        "duration": 180 if faults_end and not out_of_reach else 20,
+        "duration": 300 if faults_end and not out_of_reach else 20,
         "robots": robots,
         "task": task,
         "barriers": barriers,

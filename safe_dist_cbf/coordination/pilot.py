@@ -31,6 +31,7 @@ class Pilot:
             else None
         )
         self._request: Request | None = None
+        self._broke_ranks = False
         self._distance = self._closest = math.inf
         self._closest_at = 0.0
         self._blocker = self.stuck_on = ""
@@ -56,7 +57,7 @@ class Pilot:
         return self._unstick is not None and self._unstick.detouring
 
     def set_goal(self, goal: Vector) -> None:
-        self.goal = goal
+        self.goal, self._broke_ranks = goal, False
         self.pause()
 
     def take_request(self, request: Request) -> None:
@@ -75,8 +76,11 @@ class Pilot:
             for peer in roster.neighbours
             if not peer.retired
         ]
-        depleted, request = bool(roster.orders.retired), self.request or _NO_REQUEST
-        situation = Situation(time, self._robot, pose, self.goal, neighbours, depleted, request)
+        alone, request = (
+            self._broke_ranks or bool(roster.orders.retired),
+            self.request or _NO_REQUEST,
+        )
+        situation = Situation(time, self._robot, pose, self.goal, neighbours, alone, request)
         x, y = self._task.velocity(situation)
         if not math.isfinite(x + y):
             raise NotFiniteError("")
@@ -104,6 +108,7 @@ class Pilot:
                 demands.shapes or (),
             )
             self._unstick.clock(self._distance)
+            self._broke_ranks |= self._unstick.struggling
             self._unstick.heed(demands.pose, self._roster.awake.values(), now)
         self._watch_progress(now)
 

@@ -44,6 +44,11 @@ class Unstick:
         self._closest = self._stalled_at = math.inf
         self.detouring = False
 
+    @property
+    def struggling(self) -> bool:
+        """Whether the robot is still going round things after its first manner has failed."""
+        return self.detouring and self._attempt > 0
+
     def bend(self, velocity: Vector, errand: float) -> Vector:
         """`errand` is how many metres the robot still wants to go."""
         x, y = velocity

@@ -22,7 +22,8 @@ class Situation(NamedTuple):
     """All that a task may know.
 
     `time` is in seconds since the team started. `neighbours` are those that the graph links to
-    this robot, less the retired; `depleted` says whether any robot of the team has been retired.
+    this robot, less the retired. `alone` says that the robot cannot count on them to get it
+    there: someone has been retired, or it has long been blocked.
     `request` is the latest `cmd_vel_nominal`, and zero unless the task is `external`.
     """
 
@@ -31,7 +32,7 @@ class Situation(NamedTuple):
     pose: Pose
     goal: Vector
     neighbours: Sequence[Neighbour]
-    depleted: bool
+    alone: bool
     request: Twist
 
 
