@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import random
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -10,12 +11,11 @@ from typing import NamedTuple
 from tqdm import tqdm
 
 from benchmarks.outcome import outcome_of
-from benchmarks.random_scenario import random_trial
+from benchmarks.random_scenario import random_trial, team_size
 from benchmarks.safeguards import REMOVALS
 from safe_dist_cbf.coordination.status import State
 
 ARRIVAL_TARGET = 0.95
-REMOVAL_SECONDS = 20.0
 
 
 class Verdict(NamedTuple):
@@ -43,11 +43,12 @@ def judge(seed: int, seconds: float = math.inf) -> Verdict:
 
 
 def first_violation(safeguard: str, seeds: range) -> Verdict | None:
-    """Looks only at the opening of the small teams, which are the quickest to run."""
-    small = (seed for seed in seeds if len(random_trial(seed).scenario.robots) <= 6)
+    """Looks only at small teams that cannot arrive: they press hardest, and are quick to run."""
     with REMOVALS[safeguard]():
-        verdicts = (judge(seed, REMOVAL_SECONDS) for seed in small)
-        return next((verdict for verdict in verdicts if not verdict.safe), None)
+        for seed in (seed for seed in seeds if team_size(random.Random(seed)) <= 5):
+            if not random_trial(seed).should_arrive and not (verdict := judge(seed)).safe:
+                return verdict
+    return None
 
 
 def run_campaign(seeds: range, pool: ProcessPoolExecutor) -> bool:

@@ -1,10 +1,10 @@
 """A whole team in a simulated world, on a ROS domain of its own."""
 
 from ament_index_python.packages import get_package_share_directory
+from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction
 from launch_ros.actions import Node
 
-from launch import LaunchDescription
 from safe_dist_cbf.gazebo import gz_arguments, write_world
 from safe_dist_cbf.ros.launching import Launch, after, declare, end_launch, nodes
 from safe_dist_cbf.ros.plan import WORLDS

@@ -1,9 +1,9 @@
 """Plays a bag as markers for RViz."""
 
+from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.substitutions import LaunchConfiguration
 
-from launch import LaunchDescription
 from safe_dist_cbf.ros.launching import Launch, declare, nodes
 from safe_dist_cbf.ros.plan import player
 

@@ -1,8 +1,8 @@
 """One robot's controller and watchdog, against the topics that the scenario names."""
 
+from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
-from launch import LaunchDescription
 from safe_dist_cbf.ros.launching import Launch, declare, nodes
 
 

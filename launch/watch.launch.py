@@ -1,8 +1,8 @@
 """For the operator's computer: markers, RViz and a recorder for a team that runs elsewhere."""
 
+from launch import LaunchDescription
 from launch.actions import OpaqueFunction
 
-from launch import LaunchDescription
 from safe_dist_cbf.ros.launching import Launch, declare, nodes
 
 

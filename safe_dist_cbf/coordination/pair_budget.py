@@ -27,11 +27,8 @@ class PairBudget(Account):
 
     def __init__(self, team: Team, barrier: PairBarrier, robot: Robot, peer: Peer) -> None:
         super().__init__()
-        self._barrier, self._peer, self._gain = (
-            barrier,
-            peer,
-            team.gain(barrier, max(robot.hold, peer.robot.hold)),
-        )
+        self._barrier, self._peer = barrier, peer
+        self._gain = team.gain(barrier, max(robot.hold, peer.robot.hold))
         self._limit = barrier.limit(robot, peer.robot)
         self._standoff = standoff(team, robot, peer.robot, self._limit) if barrier.side > 0 else 0.0
         self._braking = robot.braking_distance + peer.robot.braking_distance

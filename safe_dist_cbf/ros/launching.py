@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
+from launch import actions
 from launch_ros.actions import Node
 
-from launch import actions
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.ros.network import private_network
 from safe_dist_cbf.ros.plan import ENVIRONMENT, Planner, Process

@@ -1,40 +1,34 @@
-"""A slice of the campaign in benchmarks/, and proof that each safeguard is needed."""
-
-from dataclasses import replace
+"""A slice of the campaign in benchmarks/, and proof that it can fail."""
 
 import pytest
-from core.kit import scenario_of
 
-from benchmarks.campaign import REMOVAL_SECONDS, judge
-from benchmarks.outcome import outcome_of
-from benchmarks.reckless import Whirl
+from benchmarks.campaign import judge
 from benchmarks.safeguards import REMOVALS
 
-# The seeds that `python -m benchmarks.campaign --without` finds.
 UNSAFE_WITHOUT = {
+    "give before the other takes": 2,
+    "give only what you have": 2,
+    "recover the ledger on restart": 284,
+    "clear debts before starting": 9138,
+    "growing disc round old news": 3330,
+    "slanted rows": 1362,
     "swing of a turning base": 284,
-    "braking margin": 714,
+    "held-command margin": 284,
+    "pose-error margin": 10,
+    "braking margin": 812,
 }
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_random_team_stays_safe_under_random_faults(seed):
-    verdict = judge(seed, seconds=REMOVAL_SECONDS)
+    verdict = judge(seed, seconds=20)
     assert verdict.safe
     assert verdict.infeasible_ticks == 0
 
 
-@pytest.mark.parametrize(("safeguard", "seed"), UNSAFE_WITHOUT.items())
-def test_the_campaign_fails_without_a_safeguard(safeguard, seed):
-    assert judge(seed, REMOVAL_SECONDS).safe
+@pytest.mark.parametrize("safeguard", REMOVALS)
+def test_the_campaign_fails_without_a_safeguard(safeguard):
+    seed = UNSAFE_WITHOUT[safeguard]
+    assert judge(seed).safe
     with REMOVALS[safeguard]():
-        assert not judge(seed, REMOVAL_SECONDS).safe
-
-
-def test_a_robot_that_slides_along_a_curved_barrier_needs_its_rows_slanted():
-    ring = {"type": "spread", "center": [0, 0], "bound": 1.1}
-    scenario = scenario_of(((1, 0), (9, 9)), graph="line", barriers=[ring], duration=20)
-    scenario = replace(scenario, task=Whirl(unstick=False))
-    assert outcome_of(scenario).safe
-    with REMOVALS["slanted rows"]():
-        assert not outcome_of(scenario).safe
+        assert not judge(seed).safe
