@@ -24,6 +24,7 @@ _SIMULATED_PERIOD = 0.01
 _DEPTH = 2000
 _LINGER = 0.3  # For the last zero commands of nodes that were stopped at the same moment.
 _LONGEST_DELAY = 10.0
+_POSE_PATIENCE = 5.0
 
 
 def serve(node: Node, scenario: Scenario, bag: str, progress: str) -> None:
@@ -56,22 +57,35 @@ class _Recorder:
         self._wall_ahead = time.time() - time.monotonic()
         self._status = _Track(node, DiagnosticArray, topics.DIAGNOSTICS, best_effort(_DEPTH))
         self._tracks = [self._status]
+        poses = []
         for robot in scenario.robots:
             keys = robot.topics
-            for message_class, topic, qos in (
-                (messages.pose_class(keys.pose_type), keys.pose_topic, best_effort(_DEPTH)),
-                (messages.TWIST_CLASSES[keys.cmd_type], keys.cmd_topic, best_effort(_DEPTH)),
-            ):
-                self._tracks.append(
-                    _Track(node, message_class, topics.from_team(robot, topic), qos)
+            pose, command = (
+                _Track(node, message_class, topics.from_team(robot, topic), best_effort(_DEPTH))
+                for message_class, topic in (
+                    (messages.pose_class(keys.pose_type), keys.pose_topic),
+                    (messages.TWIST_CLASSES[keys.cmd_type], keys.cmd_topic),
                 )
-            self._tracks.append(_Track(node, String, topics.scenario(robot.name), latched()))
+            )
+            poses.append(pose)
+            text = _Track(node, String, topics.scenario(robot.name), latched())
+            self._tracks += [pose, command, text]
+        self._await(poses)
         # Last, because a controller starts once its ticks are heard.
         self._ticks = [
             _Track(node, Float64MultiArray, topics.tick(robot.name), reliable(_DEPTH))
             for robot in scenario.robots
         ]
         self._tracks += self._ticks
+
+    def _await(self, poses: list[_Track]) -> None:
+        """A team that starts before we hear its poses leaves a bag that cannot be judged."""
+        deadline = time.monotonic() + _POSE_PATIENCE
+        while not all(track.newest for track in poses):
+            if time.monotonic() > deadline or self._node.lifetime.over:
+                return
+            self.record()
+            time.sleep(_SIMULATED_PERIOD)
 
     def record(self) -> None:
         batch = []
