@@ -8,8 +8,7 @@ from typing import Any
 from safe_dist_cbf.coordination.team import Coordination
 from safe_dist_cbf.models.geometry import Pose
 from safe_dist_cbf.models.robot import Robot, Topics
-from safe_dist_cbf.scenario.classes import describe
-from safe_dist_cbf.scenario.mistakes import BadKeyError, KeyPath, suggest
+from safe_dist_cbf.scenario.mistakes import BadKeyError, KeyPath, describe_exception, suggest
 from safe_dist_cbf.scenario.model import Event, Faults
 
 DEFAULT_RATE = 30.0
@@ -69,7 +68,7 @@ def build_instance(cls: type, keys: dict[str, Any], path: KeyPath) -> Any:
     except ValueError as error:
         raise BadKeyError(path, str(error)) from error
     except Exception as error:
-        raise BadKeyError(path, f"{cls.__name__} failed: {describe(error)}.") from error
+        raise BadKeyError(path, f"{cls.__name__} failed: {describe_exception(error)}.") from error
 
 
 def build_coordination(keys: dict[str, Any]) -> Coordination:

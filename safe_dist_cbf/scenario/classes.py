@@ -12,8 +12,8 @@ from types import ModuleType
 
 from safe_dist_cbf.barriers import BARRIER_TYPES
 from safe_dist_cbf.barriers.base import RobotBarrier, TeamBarrier
-from safe_dist_cbf.scenario.document import Node
-from safe_dist_cbf.scenario.mistakes import BadKeyError, KeyPath, quote, suggest
+from safe_dist_cbf.scenario.mistakes import BadKeyError, KeyPath, describe_exception, quote, suggest
+from safe_dist_cbf.scenario.node import Node
 from safe_dist_cbf.tasks import TASK_TYPES
 from safe_dist_cbf.tasks.base import Task
 
@@ -107,7 +107,9 @@ def _import(name: str, folder: Path, path: KeyPath) -> ModuleType:
     except (Exception, SystemExit) as error:
         missing = isinstance(error, ModuleNotFoundError) and f"{name}.".startswith(f"{error.name}.")
         mend = f"Put it in {folder} or on PYTHONPATH." if missing else "Mend the module."
-        raise BadKeyError(path, f"cannot import {name}: {describe(error)}. {mend}") from error
+        raise BadKeyError(
+            path, f"cannot import {name}: {describe_exception(error)}. {mend}"
+        ) from error
     finally:
         sys.path.remove(str(folder))
 
@@ -127,12 +129,3 @@ def _make_way(top: str, folder: Path, path: KeyPath) -> None:
         loaded = getattr(sys.modules[top], "__file__", None)
         if not loaded or Path(loaded).resolve() != Path(spec.origin).resolve():
             raise BadKeyError(path, f"Python already has a module {top}. Rename {spec.origin}.")
-
-
-def describe(error: BaseException) -> str:
-    """An exception from the user's code in one line, with the place that raised it."""
-    trace, place = error.__traceback__, ""
-    while trace and not isinstance(error, SyntaxError | ImportError):
-        place = f" ({trace.tb_frame.f_code.co_filename}, line {trace.tb_lineno})"
-        trace = trace.tb_next
-    return f"{type(error).__name__}: {error}{place}"

@@ -1,56 +1,25 @@
-"""YAML text to a tree that remembers its lines, and plain data back to text.
-
-Scalars stay text until the schema says what they are. YAML's own guesses would read a robot
-called `no` as false, `010` as eight and `1e-3` as a word.
-"""
+"""YAML text to a tree of nodes, within the limits on size and depth."""
 
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import yaml
 
 from safe_dist_cbf.errors import InputError
+from safe_dist_cbf.scenario import decimal_commas
 from safe_dist_cbf.scenario.mistakes import quote
+from safe_dist_cbf.scenario.node import Node, height
 
 MAX_CHARACTERS = 2_000_000
 MAX_VALUES = 200_000
 MAX_DEPTH = 20
 TOO_DEEP = f"is nested deeper than the limit of {MAX_DEPTH} levels."
 
-NUMBER = re.compile(r"[-+]?([0-9]+(_[0-9]+)*(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?\Z")
-
 _Loader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_SafeDumper: Any = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _UNPRINTABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]")
 _TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "seq", "map")}
-
-
-class Node(NamedTuple):
-    """`origin` says where it was written: a file and a line, or a `--set`."""
-
-    value: "str | list[Node] | dict[str, Node]"
-    origin: str
-    quoted: bool = False
-
-    @property
-    def is_null(self) -> bool:
-        return not self.quoted and self.value in ("", "~", "null", "Null", "NULL")
-
-    def child(self, key: str | int) -> "Node | None":
-        if isinstance(self.value, dict):
-            return self.value.get(str(key))
-        if isinstance(self.value, list) and isinstance(key, int) and key < len(self.value):
-            item: Node = self.value[key]
-            return item
-        return None
-
-    def text(self, key: str) -> str:
-        """The scalar under `key`, or nothing."""
-        child = self.child(key)
-        return child.value.strip() if child and isinstance(child.value, str) else ""
 
 
 def parse_document(text: str, origin: Callable[[int], str]) -> Node:
@@ -177,11 +146,7 @@ class _Composer:
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
             items.append(self._node(event, depth))
             events.append(event)
-        # [1,5, 2] would pass for three numbers. Only the uneven spacing gives it away.
-        if len(events) > 2 and all(_is_whole(event) for event in events):
-            joined = [_split_number(*pair) for pair in pairwise(events)]
-            if any(joined) and not all(_adjoin(*pair) for pair in pairwise(events)):
-                raise _decimal_comma(origin, next(filter(None, joined)))
+        decimal_commas.check_items(events, origin)
         return items
 
     def _mapping(self, depth: int) -> dict[str, Node]:
@@ -191,8 +156,7 @@ class _Composer:
             key = self._node(event, depth)
             if not isinstance(key.value, str):
                 raise InputError(f"{key.origin}: a key must be a word. Check the brackets.")
-            if number := _split_number(last, event):
-                raise _decimal_comma(key.origin, number)
+            decimal_commas.check_pair(last, event, key.origin)
             name = key.value.strip()
             if name in entries:
                 raise InputError(
@@ -204,14 +168,6 @@ class _Composer:
         return _merged(entries)
 
 
-def height(node: Node) -> int:
-    """How many levels lie below `node`."""
-    if isinstance(node.value, str):
-        return 0
-    children = node.value.values() if isinstance(node.value, dict) else node.value
-    return 1 + max(map(height, children), default=0)
-
-
 def _merged(entries: dict[str, Node]) -> dict[str, Node]:
     """Applies YAML's merge key, `<<: *anchor`."""
     if merge := entries.pop("<<", None):
@@ -220,46 +176,3 @@ def _merged(entries: dict[str, Node]) -> dict[str, Node]:
                 raise InputError(f"{merge.origin}: << takes keys and values, as in <<: *anchor.")
             entries = source.value | entries
     return entries
-
-
-def _is_whole(event: Any) -> bool:
-    return (
-        isinstance(event, yaml.ScalarEvent)
-        and not event.style
-        and event.value.lstrip("+-").isdecimal()
-    )
-
-
-def _adjoin(first: Any, second: Any) -> bool:
-    return bool(second.start_mark.index == first.end_mark.index + 1)
-
-
-def _split_number(first: Any, second: Any) -> str:
-    """The number that two scalars make if the comma between them is a decimal one, or nothing."""
-    if _is_whole(first) and _adjoin(first, second) and getattr(second, "value", "")[:1].isdecimal():
-        return f"{first.value},{second.value}"
-    return ""
-
-
-def _decimal_comma(origin: str, number: str) -> InputError:
-    return InputError(
-        f"{origin}: {quote(number)} looks like a number with a decimal comma. Write it with a "
-        "point, or put a space after the comma if these are two values."
-    )
-
-
-class _Dumper(_SafeDumper):  # type: ignore[misc]
-    def ignore_aliases(self, data: object) -> bool:
-        return True
-
-
-# Text that we would read back as a number gets quotes.
-_Dumper.add_implicit_resolver("tag:yaml.org,2002:float", NUMBER, list("-+.0123456789"))
-
-
-def dump_document(data: dict[str, Any], source: str) -> str:
-    """ASCII text that reads back as `data`, with every float exact."""
-    text = yaml.dump(data, Dumper=_Dumper, default_flow_style=None, sort_keys=False, width=100)
-    if len(text) > MAX_VALUES:  # A shorter text cannot be past a limit.
-        parse_document(text, lambda _: f"{source}, with aliases and overrides written out")
-    return text

@@ -7,11 +7,13 @@ from pathlib import Path
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.scenario import build
 from safe_dist_cbf.scenario.classes import barrier_class, barrier_names, task_class
-from safe_dist_cbf.scenario.document import Node, dump_document, parse_document
+from safe_dist_cbf.scenario.document import parse_document
+from safe_dist_cbf.scenario.dump import dump_document
 from safe_dist_cbf.scenario.files import find_scenario, read_text, scenario_folder
 from safe_dist_cbf.scenario.fingerprint import fingerprint
 from safe_dist_cbf.scenario.mistakes import BadKeyError, KeyPath, show
 from safe_dist_cbf.scenario.model import Scenario
+from safe_dist_cbf.scenario.node import Node
 from safe_dist_cbf.scenario.overrides import apply_override
 from safe_dist_cbf.scenario.rules import check_rules
 from safe_dist_cbf.scenario.schema import published_schema, scenario_schema
@@ -36,10 +38,9 @@ def parse_scenario(
     if not isinstance(root.value, dict):
         problem = "is empty" if root.is_null else "is not a scenario"
         raise InputError(f"{source}: {problem}. It needs the keys version, robots and task.")
-    root = root._replace(origin=source)
+    root = _with_task_in_full(root._replace(origin=source))
     for override in overrides:
-        root = apply_override(root, override, source)
-    root = _with_task_in_full(root)
+        root = _with_task_in_full(apply_override(root, override, source))
     try:
         scenario = _build(root, source, import_from)
         check_rules(scenario)

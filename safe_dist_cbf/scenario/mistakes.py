@@ -31,3 +31,12 @@ def suggest(wrong: str, valid: Collection[str]) -> str:
     listed = ", ".join(list(valid)[:20]) + (", ..." if len(valid) > 20 else "")
     guess = f"Did you mean {by_lower_case[close[0]]}? " if close else ""
     return f"{guess}Choose from: {listed}." if valid else "There are none."
+
+
+def describe_exception(error: BaseException) -> str:
+    """An exception from the user's code in one line, with the place that raised it."""
+    trace, place = error.__traceback__, ""
+    while trace and not isinstance(error, SyntaxError | ImportError):
+        place = f" ({trace.tb_frame.f_code.co_filename}, line {trace.tb_lineno})"
+        trace = trace.tb_next
+    return f"{type(error).__name__}: {error}{place}"

@@ -2,8 +2,9 @@
 
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.scenario.classes import barrier_names
-from safe_dist_cbf.scenario.document import MAX_DEPTH, TOO_DEEP, Node, height, parse_document
+from safe_dist_cbf.scenario.document import MAX_DEPTH, TOO_DEEP, parse_document
 from safe_dist_cbf.scenario.mistakes import quote, suggest
+from safe_dist_cbf.scenario.node import Node, height
 
 
 def apply_override(root: Node, override: str, source: str) -> Node:
@@ -26,8 +27,6 @@ def _set(node: Node | None, key: str, path: list[str], value: Node) -> Node:
     if node is None or node.is_null:
         is_list = path[0].isdecimal() or key in ("robots", "barriers")
         node = Node([] if is_list else {}, value.origin)
-    if key == "task" and isinstance(node.value, str):
-        node = Node({"type": node}, node.origin)
     if isinstance(node.value, str):
         raise InputError(f"{value.origin}: {key} is a single value. Set it whole: {key}=VALUE.")
     if isinstance(node.value, list):

@@ -9,8 +9,7 @@ from typing import NamedTuple
 from safe_dist_cbf.barriers.base import Barrier, Face, PairBarrier, RobotBarrier, TeamBarrier
 from safe_dist_cbf.coordination.team import Team
 from safe_dist_cbf.models.geometry import Vector
-from safe_dist_cbf.scenario.classes import describe
-from safe_dist_cbf.scenario.mistakes import BadKeyError
+from safe_dist_cbf.scenario.mistakes import BadKeyError, describe_exception
 
 _ROUNDING = 1e-12  # A position written exactly on the boundary is inside.
 
@@ -38,7 +37,7 @@ def find_breach(
     except BadFaceError as error:
         raise BadKeyError(("barriers", index), f"{type(barrier).__name__} {error}") from error
     except Exception as error:  # The class may be the user's.
-        message = f"{type(barrier).__name__} failed: {describe(error)}."
+        message = f"{type(barrier).__name__} failed: {describe_exception(error)}."
         raise BadKeyError(("barriers", index), message) from error
 
 

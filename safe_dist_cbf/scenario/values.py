@@ -6,8 +6,8 @@ from typing import Any
 
 from jsonschema import Draft7Validator
 
-from safe_dist_cbf.scenario.document import NUMBER, Node
 from safe_dist_cbf.scenario.mistakes import BadKeyError, KeyPath, quote, suggest
+from safe_dist_cbf.scenario.node import NUMBER, Node
 from safe_dist_cbf.scenario.schema import Schema
 
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
