@@ -26,11 +26,16 @@
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-networkx</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
-  <exec_depend>python3-qpsolvers-pip</exec_depend>
-  <exec_depend>python3-rosbags-pip</exec_depend>
+  <exec_depend>python3-pip</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
+
+  <!-- Last, because rosdep installs in this order. If pip found no SciPy it would fetch the newest,
+       and with it a NumPy that the system's packages were not built for.
+       rosbags brings lz4 and backports.zstd, which have no keys. Nor has Clarabel. -->
+  <exec_depend>python3-qpsolvers-pip</exec_depend>
+  <exec_depend>python3-rosbags-pip</exec_depend>
   <exec_depend>quadprog-pip</exec_depend>
 
   <test_depend>python3-hypothesis</test_depend>

@@ -29,7 +29,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[PACKAGE, f"{PACKAGE}.*"]),
-    package_data={"": ["py.typed", "*.json", "*.yaml", "*.html", "*.css", "*.js", "*.rviz"]},
+    package_data={"": ["py.typed", "*.json", "*.yaml", "*.html", "*.css", "*.js"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
         (f"share/{PACKAGE}", ["package.xml"]),
@@ -54,7 +54,7 @@ setup(
     ],
     extras_require={
         "ros": ROS_WHEELS,
-        "test": ["hypothesis", "playwright", "pytest"],
+        "test": ["hypothesis", "playwright", "pytest>=7"],
         "lint": ["mypy==2.5.0", "ruff==0.17.8", "types-PyYAML"],
     },
     entry_points={"console_scripts": [f"safe-dist-cbf = {PACKAGE}.cli.main:main"]},
