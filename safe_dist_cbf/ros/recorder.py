@@ -25,6 +25,7 @@ _DEPTH = 2000
 _LINGER = 0.3  # For the last zero commands of nodes that were stopped at the same moment.
 _LONGEST_DELAY = 10.0
 _POSE_PATIENCE = 5.0
+_POSE_POLL = 0.01
 
 
 def serve(node: Node, scenario: Scenario, bag: str, progress: str) -> None:
@@ -55,28 +56,27 @@ class _Recorder:
     def __init__(self, node: Node, scenario: Scenario, writer: BagWriter) -> None:
         self._node, self._writer = node, writer
         self._wall_ahead = time.time() - time.monotonic()
-        self._status = _Track(node, DiagnosticArray, topics.DIAGNOSTICS, best_effort(_DEPTH))
-        self._tracks = [self._status]
+        self._tracks: list[_Track] = []
+        self._status = self._follow(DiagnosticArray, topics.DIAGNOSTICS)
         poses = []
         for robot in scenario.robots:
             keys = robot.topics
-            pose, command = (
-                _Track(node, message_class, topics.from_team(robot, topic), best_effort(_DEPTH))
-                for message_class, topic in (
-                    (messages.pose_class(keys.pose_type), keys.pose_topic),
-                    (messages.TWIST_CLASSES[keys.cmd_type], keys.cmd_topic),
-                )
-            )
-            poses.append(pose)
-            text = _Track(node, String, topics.scenario(robot.name), latched())
-            self._tracks += [pose, command, text]
+            pose_topic = topics.from_team(robot, keys.pose_topic)
+            cmd_topic = topics.from_team(robot, keys.cmd_topic)
+            poses.append(self._follow(messages.pose_class(keys.pose_type), pose_topic))
+            self._follow(messages.TWIST_CLASSES[keys.cmd_type], cmd_topic)
+            self._follow(String, topics.scenario(robot.name), latched())
         self._await(poses)
         # Last, because a controller starts once its ticks are heard.
         self._ticks = [
-            _Track(node, Float64MultiArray, topics.tick(robot.name), reliable(_DEPTH))
+            self._follow(Float64MultiArray, topics.tick(robot.name), reliable(_DEPTH))
             for robot in scenario.robots
         ]
-        self._tracks += self._ticks
+
+    def _follow(self, message_class: Any, topic: str, qos: Any = None) -> _Track:
+        track = _Track(self._node, message_class, topic, qos or best_effort(_DEPTH))
+        self._tracks.append(track)
+        return track
 
     def _await(self, poses: list[_Track]) -> None:
         """A team that starts before we hear its poses leaves a bag that cannot be judged."""
@@ -85,7 +85,7 @@ class _Recorder:
             if time.monotonic() > deadline or self._node.lifetime.over:
                 return
             self.record()
-            time.sleep(_SIMULATED_PERIOD)
+            time.sleep(_POSE_POLL)
 
     def record(self) -> None:
         batch = []
