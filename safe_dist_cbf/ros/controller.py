@@ -153,11 +153,9 @@ class Controller:
         if awaited := self._awaited():
             yield f"the {awaited} is not heard"
         if status.state in (State.NO_POSE, State.STALE_POSE):
-            timeout = self._robot.pose_timeout
-            yield from wiring.explain_sensor(node, sensors.poses, "pose_type", timeout)
+            yield from wiring.explain_sensor(node, sensors.poses, "pose_type")
         elif status.state == State.STALE_SCAN and sensors.scans:
-            timeout = self._robot.pose_timeout
-            yield from wiring.explain_sensor(node, sensors.scans, "the scan's topic", timeout)
+            yield from wiring.explain_sensor(node, sensors.scans, "the scan's topic")
         elif status.state == State.STALE_REQUEST and sensors.requests:
             yield from wiring.explain_inlet(node, sensors.requests, "cmd_type")
         yield from wiring.explain_base(node, self._base.publisher)

@@ -21,18 +21,18 @@ _BACKLOG_TIME = 0.1
 class Sensor:
     """The newest message of one source, and when it was made.
 
-    `lag` is how old the last message was when it came, and `undated` counts the messages in a
-    row whose stamps did not advance.
+    `late` is whether the last message was older than `timeout` when it came, and `undated` counts
+    the messages in a row whose stamps did not advance.
     """
 
-    def __init__(self, node: Node, message_class: Any, topic: str) -> None:
-        self._node = node
+    def __init__(self, node: Node, message_class: Any, topic: str, timeout: float) -> None:
+        self._node, self._timeout = node, timeout
         self.inlet = node.inlet(message_class, topic, best_effort())
         self.forget()
 
     def forget(self) -> None:
         self._clock = SourceClock()
-        self.lag, self.undated = 0.0, 0
+        self.late, self.undated = False, 0
 
     def read(self) -> tuple[Any, float] | None:
         for message, arrival, sent in self.inlet.drain():
@@ -43,7 +43,7 @@ class Sensor:
             arrival = now if on_clock else arrival
             made = self._clock.date(stamp or sent or arrival, arrival)
             if made is not None:
-                self.lag, self.undated = arrival - made, 0
+                self.late, self.undated = arrival - made > self._timeout, 0
                 return message, made if on_clock else _on_node_clock(self._node, made)
             self.undated += 1
         return None
@@ -57,13 +57,15 @@ class Sensors:
             node,
             messages.pose_class(robot.topics.pose_type),
             topics.from_robot(robot, robot.topics.pose_topic),
+            robot.pose_timeout - robot.topics.pose_latency,
         )
         self.scans: Sensor | None = None
         for barrier in team.barriers:
             if isinstance(barrier, Scan):
                 from sensor_msgs import msg
 
-                self.scans = Sensor(node, msg.LaserScan, topics.from_robot(robot, barrier.topic))
+                topic = topics.from_robot(robot, barrier.topic)
+                self.scans = Sensor(node, msg.LaserScan, topic, barrier.timeout)
                 break
         self.requests: Inlet | None = None
         if isinstance(team.task, External):

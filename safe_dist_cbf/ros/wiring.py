@@ -21,12 +21,12 @@ def explain_inlet(node: Node, inlet: Inlet, key: str) -> Iterator[str]:
     yield from _other_types(publishers, inlet.subscription, "is published as", key)
 
 
-def explain_sensor(node: Node, sensor: Sensor, key: str, timeout: float) -> Iterator[str]:
+def explain_sensor(node: Node, sensor: Sensor, key: str) -> Iterator[str]:
     topic = sensor.inlet.subscription.topic_name
     yield from explain_inlet(node, sensor.inlet, key)
     if sensor.undated > 1:
         yield f"the stamps on {topic} do not advance"
-    elif sensor.lag > timeout:
+    elif sensor.late:
         yield (
             f"by their stamps, messages on {topic} come late. If they are simulated, set "
             "use_sim_time; if their clock was reset, resume"

@@ -150,6 +150,27 @@ def test_a_scan_keeps_the_robot_off_a_wall_and_a_stale_one_stops_it(start, lab, 
     lab.await_state("stale_scan", "a")
 
 
+def test_a_scan_is_late_by_its_own_timeout(start, lab, tmp_path):
+    barriers = [{"type": "scan", "timeout": 0.3}]
+    scenario = write_scenario(tmp_path, LONER, defaults={"pose_timeout": 5}, barriers=barriers)
+    StandIn(lab, "/a", (0, 0))
+    lag = 0.0
+
+    def scan():
+        message = LaserScan(angle_increment=0.1, range_max=9.0, ranges=[8.0])
+        message.header.stamp = stamp(time.time() - lag)
+        return message
+
+    laser = lab.repeat("/a/scan", scan)
+    start("robot", scenario, "a")
+    lab.await_state("active", "a")
+    laser.cancel()
+    time.sleep(1.5)  # Longer than the lag, so that the stamps still advance.
+    lag = 1.0
+    laser.reset()
+    lab.await_words("a", "messages on /a/scan come late")
+
+
 def test_a_bad_pose_stops_the_robot(start, lab, tmp_path):
     base = StandIn(lab, "/a", (0, 0), pose_class=PoseStamped, pose_qos=qos_profile_sensor_data)
     start("robot", write_scenario(tmp_path, LONER, defaults={"pose_type": "pose_stamped"}), "a")
