@@ -7,7 +7,7 @@ from pathlib import Path
 
 from safe_dist_cbf.analysis.outputs import OUTPUTS, PAGE, SUMMARY, report_bag
 from safe_dist_cbf.cli.main import RUN_FAILED
-from safe_dist_cbf.cli.options import add_out, add_scenario, add_seed
+from safe_dist_cbf.cli.options import add_out, add_scenario
 from safe_dist_cbf.cli.output_folder import output_folder
 from safe_dist_cbf.errors import InputError, RunError
 from safe_dist_cbf.ros.lifetime import Lifetime
@@ -25,7 +25,9 @@ _QUIET = ("--log-level", "error", "--disable-external-lib-logs")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
     add_out(parser)
-    add_seed(parser)
+    parser.add_argument(
+        "--seed", type=int, metavar="N", help="has no effect: only `sim` draws random faults"
+    )
     parser.add_argument("--no-report", action="store_true", help="skip report.html")
     parser.add_argument("--view", action="store_true", help="show the team live in a window")
     parser.add_argument(
@@ -42,6 +44,8 @@ def execute(arguments: argparse.Namespace) -> int:
         scenario = planner.scenario
         if scenario.faults != Faults():
             print("note: `faults` are for `sim`, and do not happen here", file=sys.stderr)
+        if arguments.seed is not None:
+            print("note: --seed is for `sim`, and has no effect here", file=sys.stderr)
         viewer = _open_window(scenario) if arguments.view else None
         out = arguments.out or Path("out", scenario.name)
         nodes = len(planner.team())

@@ -93,6 +93,17 @@ def test_any_end_sends_zero_last_and_leaves_no_process(
     assert commands[-1] == 0
 
 
+def test_what_only_the_simulator_does_is_pointed_out(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    refused_before_it_starts = ["--domain", "0"]
+    main(["run", "formation", *refused_before_it_starts])
+    assert "note:" not in capsys.readouterr().err
+    main(["run", "lossy", "--seed", "0", *refused_before_it_starts])
+    notes = capsys.readouterr().err
+    assert "`faults` are for `sim`" in notes
+    assert "--seed is for `sim`, and has no effect" in notes
+
+
 def test_a_view_without_a_display_is_refused_before_anything_starts(start, tmp_path):
     out = tmp_path / "out"
     run = start("run", "formation", "--view", "--out", out, environment={"MPLBACKEND": "agg"})
