@@ -42,7 +42,8 @@ class Diagnostics:
     def publish(self, status: Status, problems: Sequence[str]) -> None:
         self._published = time.monotonic()
         traffic = status.traffic
-        level = max(_LEVELS[status.state], DiagnosticStatus.WARN if problems else b"")
+        least = DiagnosticStatus.WARN if problems else DiagnosticStatus.OK
+        level = max(_LEVELS[status.state], least)
         text = "; ".join((status.explain(), *problems))
         values = {
             "state": status.state.name.lower(),

@@ -185,8 +185,9 @@ def _check_world(scenario: Scenario, world: str) -> None:
                 f"the {world} world has no laser for the barrier {barrier.name}. Leave it out "
                 f"with --set barriers.{index}=null"
             )
-    for robot in scenario.robots if world == "turtlesim" else ():
-        if not all(0 <= value <= _TURTLESIM_SIDE for value in robot.start[:2] + (robot.goal or ())):
+    for robot in scenario.robots:
+        coordinates = robot.start[:2] + (robot.goal or ())
+        if world == "turtlesim" and not all(0 <= each <= _TURTLESIM_SIDE for each in coordinates):
             raise InputError(
                 f"{robot.name}'s start or goal is outside turtlesim's world, which is 0 to "
                 f"{_TURTLESIM_SIDE} on both axes. Move it, or use world:=builtin."

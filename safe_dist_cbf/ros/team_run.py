@@ -32,14 +32,11 @@ class TeamRun:
     ) -> None:
         self._scenario, self._supervisor = scenario, supervisor
         self._progress, self._restart = progress, restart
+        self._size = len(scenario.robots)
         self._ticks: list[Tick] = []
         self.time: float | None = None
         self._under_way_at = 0.0
         self._deadline = time.monotonic() + _START_TIME + _START_TIME_PER_ROBOT * self._size
-
-    @property
-    def _size(self) -> int:
-        return len(self._scenario.robots)
 
     def follow(self, lifetime: Lifetime, viewer: Viewer | None) -> None:
         """Return when all have arrived or time is up. Any other end raises RunError."""
@@ -73,8 +70,8 @@ class TeamRun:
 
     def _read(self) -> None:
         self._ticks = read_progress(self._progress, self._scenario)
-        times = [tick.decision.status.time for tick in self._ticks]
-        latest = max((time for time in times if time is not None), default=None)
+        statuses = [tick.decision.status for tick in self._ticks]
+        latest = max((status.time for status in statuses if status.time is not None), default=None)
         if latest is not None and (self.time is None or latest > self.time):
             self.time, self._deadline = latest, time.monotonic() + _SILENCE
             if self._count(State.ARRIVED, State.RETIRED) < self._size:
