@@ -70,7 +70,8 @@ def _check_robots(scenario: Scenario) -> None:
 
 
 def _check_topics(scenario: Scenario) -> None:
-    users: dict[str, str] = {}
+    driven = scenario.robots if isinstance(scenario.task, External) else ()
+    users = {each.resolve("cmd_vel_nominal"): f"{each.name}'s nominal command" for each in driven}
     for index, robot in enumerate(scenario.robots):
         topics: dict[KeyPath, str] = {
             ("robots", index, "pose_topic"): robot.topics.pose_topic,
@@ -80,8 +81,6 @@ def _check_topics(scenario: Scenario) -> None:
             if isinstance(barrier, Scan):
                 topics["barriers", number, "topic"] = barrier.topic
                 break
-        if isinstance(scenario.task, External):
-            users[robot.resolve("cmd_vel_nominal")] = f"{robot.name}'s nominal command"
         for path, written in topics.items():
             topic = robot.resolve(written)
             if len(topic) > _MAX_TOPIC_LENGTH:

@@ -41,6 +41,7 @@ MISTAKES = {
     "robots.bo.cmd_topic=" + "a" * 201: "robots.bo.cmd_topic: is too long",
     "defaults.cmd_topic=/cmd_vel": "defaults.cmd_topic: /cmd_vel is already ada's cmd_topic",
     "task=external; defaults.cmd_topic=cmd_vel_nominal": "defaults.cmd_topic: .* nominal command",
+    "task=external; robots.ada.cmd_topic=/cy/cmd_vel_nominal": "robots.ada.cmd_topic: .* cy's nom",
     "defaults.command_timeout=0.04": "defaults.command_timeout: 0.04 s is less than a tick",
     "defaults.pose_latency=0.4": "defaults.pose_latency: is not below pose_timeout",
     "defaults.max_speed=null": "robots.ada.max_speed: is missing, and barrier 'collision'",
