@@ -1,16 +1,16 @@
 """What a valid scenario guarantees, what it does not, and why."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from safe_dist_cbf.barriers.base import Barrier, PairBarrier, TeamBarrier
 from safe_dist_cbf.barriers.collision import Collision
 from safe_dist_cbf.barriers.scan import Scan
 from safe_dist_cbf.models.robot import Robot
+from safe_dist_cbf.scenario.arrival import hindrances
 from safe_dist_cbf.scenario.classes import BUILT_IN, type_name
-from safe_dist_cbf.scenario.mistakes import BadKeyError, show
+from safe_dist_cbf.scenario.mistakes import show
 from safe_dist_cbf.scenario.model import Scenario
-from safe_dist_cbf.scenario.safe_set import find_breach
 
 
 def guaranteed(scenario: Scenario) -> list[str]:
@@ -30,7 +30,7 @@ def not_guaranteed(scenario: Scenario) -> list[str]:
     ]
     if len(scenario.robots) > 1 and not any(isinstance(b, Collision) for b in scenario.barriers):
         lines.append("That robots do not touch: there is no collision barrier.")
-    return lines + list(_unreachable_goals(scenario))
+    return lines + [f"Arrival: {hindrance}" for hindrance in hindrances(scenario)]
 
 
 def assumptions(scenario: Scenario) -> list[str]:
@@ -68,6 +68,8 @@ def _forfeit(scenario: Scenario, barrier: Barrier) -> str:
     """Why the barrier may be broken, or nothing."""
     if scenario.coordination.law == "none":
         return "law is none, so commands are not filtered"
+    if scenario.coordination.law == "central":
+        return "law is central, a yardstick whose margins are not proved"
     bound = scenario.robots
     if isinstance(barrier, TeamBarrier):
         bound = tuple(scenario.robots[member] for member in scenario.members(barrier))
@@ -88,28 +90,9 @@ def _scope(scenario: Scenario, barrier: Barrier) -> str:
         return "for standing things that the scanner sees"
     if type(barrier) not in BUILT_IN:
         return "if the class gives true gradients and curvatures"
-    if scenario.coordination.law == "central" or scenario.coordination.exchange == "lockstep":
+    if scenario.coordination.exchange == "lockstep":
         return "with all robots stepping as one"
     return "whatever the network does, and whichever robots stop or crash"
-
-
-def _unreachable_goals(scenario: Scenario) -> Iterator[str]:
-    if scenario.coordination.law == "none":
-        return
-    goals = [robot.goal for robot in scenario.robots]
-    for index, barrier in enumerate(scenario.barriers):
-        grows = isinstance(barrier, TeamBarrier) and barrier.bound_rate > 0
-        time, name = scenario.duration if grows else 0.0, show(barrier.name)
-        try:
-            breach = find_breach(scenario, index, goals, time)
-        except BadKeyError as error:
-            yield f"Arrival: {name} cannot be evaluated at the goals. {error}"
-            continue
-        if breach:
-            yield (
-                f"Arrival: the goal of {breach.who(scenario)} is outside the safe set of {name} "
-                f"(h = {breach.value:.3g}{f' at {time:g} s' if grows else ''})."
-            )
 
 
 def _names(scenario: Scenario, robots: Sequence[Robot]) -> str:

@@ -1,15 +1,14 @@
 """Whether a set of positions, such as the starts or the goals, is inside a barrier's safe set."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import product
 from typing import NamedTuple
 
 from safe_dist_cbf.barriers.base import Barrier, Face, PairBarrier, RobotBarrier, TeamBarrier
 from safe_dist_cbf.coordination.team import Team
 from safe_dist_cbf.models.geometry import Vector
 from safe_dist_cbf.scenario.mistakes import BadKeyError, describe_exception
+from safe_dist_cbf.scenario.near_pairs import near_pairs
 
 _ROUNDING = 1e-12  # A position written exactly on the boundary is inside.
 
@@ -59,7 +58,8 @@ def _values(
             load = math.fsum(_value(barrier.load(robots[i], *known[i])) for i in members)
             yield Breach(barrier.bound + barrier.bound_rate * time - load, members)
     elif isinstance(barrier, PairBarrier):
-        for i, j in _near_pairs(team, barrier, known) if barrier.side > 0 else team.edges:
+        near = near_pairs(known, lambda i: barrier.limit(robots[i], robots[i]))
+        for i, j in near if barrier.side > 0 else team.edges:
             if i in known and j in known:
                 gap = math.dist(known[i], known[j]) - barrier.limit(robots[i], robots[j])
                 yield Breach(barrier.side * gap, (i, j))
@@ -69,16 +69,3 @@ def _value(face: Face) -> float:
     if not isinstance(face, Face) or not all(map(math.isfinite, face)):
         raise BadFaceError(f"gave {face!r}. It must give Face objects that hold finite numbers.")
     return face.value
-
-
-def _near_pairs(
-    team: Team, barrier: PairBarrier, known: dict[int, Vector]
-) -> Iterator[tuple[int, int]]:
-    """Every pair that could be within its limit, found on a grid so that large teams load fast."""
-    size = max(1e-6, *(barrier.limit(robot, robot) for robot in team.robots))
-    cells: dict[tuple[float, ...], list[int]] = defaultdict(list)
-    for robot, (x, y) in known.items():
-        column, row = x // size, y // size
-        for cell in product((column - 1, column, column + 1), (row - 1, row, row + 1)):
-            yield from ((other, robot) for other in cells.get(cell, ()))
-        cells[column, row].append(robot)

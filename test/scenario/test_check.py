@@ -65,6 +65,12 @@ def test_what_is_not_guaranteed_and_why(check, override, kept, reason):
     assert reason in sections["Not guaranteed"] if reason else "Not guaranteed" not in sections
 
 
+def test_the_central_yardstick_is_not_guaranteed(check):
+    sections = check("faults=null", "coordination.law=central")
+    assert sections["Guaranteed"].strip() == "Nothing."
+    assert "law is central" in sections["Not guaranteed"]
+
+
 def test_keys_left_out_are_named_as_assumptions(check):
     assert "max_accel is unset for all robots" in check("defaults.max_accel=null")["Assumed"]
 
