@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from safe_dist_cbf.analysis.block import Array, Track
-from safe_dist_cbf.analysis.commands import NOMINAL, VELOCITY, intervention_rate
 from safe_dist_cbf.analysis.judges import Closest
 from safe_dist_cbf.analysis.thinning import Envelope, Samples
 from safe_dist_cbf.scenario.model import Scenario
@@ -36,12 +35,11 @@ class History:
         self.barriers = Envelope(barriers, points)
         self.intervention = Envelope(1, points)
 
-    def add(self, rows: Track, goals: Array, commands: Array) -> None:
+    def add(self, rows: Track, goals: Array, commands: Array, intervention: Array) -> None:
         table = np.concatenate([rows.poses, goals, commands], axis=-1)
         flat = table.reshape(len(rows.times), self._robots * self._columns)
         self._samples.add(np.column_stack([rows.times, flat]))
-        rate = intervention_rate(commands[..., VELOCITY], commands[..., NOMINAL])
-        self.intervention.add(rows.times, rate[:, None])
+        self.intervention.add(rows.times, intervention[:, None])
 
     def frames(self, closest: Iterable[Closest] = ()) -> Frames:
         """The sampled rows, and the exact poses of each of `closest`."""

@@ -47,10 +47,10 @@ class Analysis:
         self.history.barriers.add(block.judged.times, self._safety.judge(block.judged))
         goals = self._arrival.judge(block)
         commands = self._commands.advance(block.ticks, block.rows.times)
-        self.history.add(block.rows, goals, commands)
+        rates = intervention_rate(commands[..., VELOCITY], commands[..., NOMINAL])
+        self.history.add(block.rows, goals, commands, rates)
         if trace:
             trace.add(block.rows, commands)
-        rates = intervention_rate(commands[..., VELOCITY], commands[..., NOMINAL])
         if not np.isnan(rates).all():
             added = float(np.nansum(rates)) / self.scenario.rate
             self._intervention = (self._intervention or 0.0) + added
