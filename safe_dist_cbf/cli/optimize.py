@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from safe_dist_cbf.cli.options import add_out, add_seed
+from safe_dist_cbf.cli.options import add_out, add_seed, out_from
 from safe_dist_cbf.cli.output_folder import output_folder
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.optim import (
@@ -63,7 +63,7 @@ def execute(arguments: argparse.Namespace) -> int:
     chosen = {name: {**example.other_settings.get(name, {}), **given[name]} for name in given}
     prepare(problem, headline, chosen[headline])  # refuse before old outputs are cleared
     title = f"{arguments.example}: {example.source}\nOurs: {example.ours}"
-    out = arguments.out or Path("out", arguments.example)
+    out = out_from(arguments, arguments.example)
 
     with output_folder(out, [SUMMARY, HISTORY, CONVERGENCE, CLOSED_LOOP]):
         optimal_cost = solve_central(problem).cost
@@ -105,7 +105,7 @@ def _parse_setting(assignment: str) -> tuple[str, object]:
         pass
     try:
         return key, yaml.safe_load(text)
-    except yaml.YAMLError as error:
+    except (yaml.YAMLError, ValueError) as error:  # the latter for a date like 2024-13-45
         raise InputError(f"the value in --set {assignment} is not YAML") from error
 
 
@@ -114,6 +114,7 @@ def _triage(
 ) -> tuple[SettingsByMethod, dict[str, str]]:
     """The methods that apply, each with the settings that it knows; and why the others do not."""
     chosen, refused, known = {}, {}, set()
+    reasons = dict.fromkeys(settings, "")
     for method in METHODS:
         names = setting_names(method_named(method).settings_type)
         own = {key: value for key, value in settings.items() if key in names}
@@ -121,13 +122,14 @@ def _triage(
             prepare(problem, method, own)
         except AssumptionError as error:
             refused[method] = str(error)
+            reasons |= dict.fromkeys(own, f"\n{error}")
         else:
             chosen[method] = own
             known.update(names)
     if unknown := [key for key in settings if key not in known]:
         raise InputError(
             f"no method that applies has the setting {unknown[0]!r}. "
-            f"Choose from: {', '.join(sorted(known))}"
+            f"Choose from: {', '.join(sorted(known))}{reasons[unknown[0]]}"
         )
     return chosen, refused
 

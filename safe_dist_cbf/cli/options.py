@@ -35,6 +35,14 @@ def add_out(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_no_report(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--no-report", action="store_true", help="do not write report.html")
+
+
+def out_from(arguments: argparse.Namespace, name: str) -> Path:
+    return Path(arguments.out or Path("out", name))
+
+
 def scenario_from(arguments: argparse.Namespace) -> Scenario:
     return load_scenario(arguments.scenario, arguments.overrides)
 

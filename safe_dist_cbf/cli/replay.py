@@ -21,7 +21,7 @@ def execute(arguments: argparse.Namespace) -> int:
     bag = Bag(arguments.bag)
     scenario = scenario_for(bag, arguments.scenario, [])
     changed = scenario_for(bag, arguments.scenario, arguments.overrides)
-    folder = folder_for(bag, scenario, arguments.out)
+    folder = folder_for(bag, scenario, arguments)
     recording = Recording(bag, scenario)
     replay = Replay(recording, changed)
     with output_folder(folder, [TABLE]) as out, (out / TABLE).open("w", encoding="utf-8") as table:

@@ -14,13 +14,13 @@ from safe_dist_cbf.scenario import Scenario, load_scenario
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_bag_arguments(parser)
-    parser.add_argument("--no-report", action="store_true", help="do not write report.html")
+    options.add_no_report(parser)
 
 
 def execute(arguments: argparse.Namespace) -> int:
     bag = Bag(arguments.bag)
     scenario = scenario_for(bag, arguments.scenario, arguments.overrides)
-    folder = folder_for(bag, scenario, arguments.out)
+    folder = folder_for(bag, scenario, arguments)
     recording = Recording(bag, scenario)
     recording.require_poses()
     with output_folder(folder, OUTPUTS) as out:
@@ -41,8 +41,8 @@ def scenario_for(bag: Bag, file: str | None, overrides: list[str]) -> Scenario:
     return load_scenario(file, overrides) if file else carried_scenario(bag, overrides)
 
 
-def folder_for(bag: Bag, scenario: Scenario, out: Path | None) -> Path:
-    folder = out or Path("out", scenario.name)
+def folder_for(bag: Bag, scenario: Scenario, arguments: argparse.Namespace) -> Path:
+    folder = options.out_from(arguments, scenario.name)
     if folder.resolve().is_relative_to(bag.path.resolve()):
         raise InputError(f"{folder} is inside the bag, which is never changed. Change --out.")
     return folder

@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_seed(parser)
     options.add_out(parser)
     parser.add_argument("--bag", action="store_true", help="also record a bag")
-    parser.add_argument("--no-report", action="store_true", help="do not write report.html")
+    options.add_no_report(parser)
     parser.add_argument(
         "--compare",
         nargs="*",
@@ -40,7 +40,7 @@ def execute(arguments: argparse.Namespace) -> int:
     for each in (scenario, *others):
         simulate(each)  # Refuses what it cannot run, before any earlier output is cleared.
     names = [*OUTPUTS, *[BAG] * arguments.bag, *[COMPARED] * bool(others)]
-    with output_folder(arguments.out or Path("out", scenario.name), names) as out:
+    with output_folder(options.out_from(arguments, scenario.name), names) as out:
         folders = [out, *(out / COMPARED / other.coordination.law for other in others)]
         runs = [
             _run(each, folder, arguments, len(folders))

@@ -67,6 +67,8 @@ def test_a_spent_budget_is_no_result(tmp_path, capsys):
         ("production --set tau=1", "Choose from: boundary_layer, dense"),
         ("production --set step", "KEY=VALUE"),
         ("production --set step=[", "not YAML"),
+        ("production --set step=2024-13-45", "not YAML"),
+        ("network_utility --set dense=true", "violation-free does not apply: in the dense form"),
         ("production --set step=fast", "step must be a number"),
     ],
 )
