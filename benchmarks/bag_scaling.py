@@ -1,6 +1,6 @@
 """What `report` and `replay` cost on a bag ten times as long as the demo's.
 
-Run it with no arguments. Each command is a process of its own, measured by the kernel.
+Run `python -m benchmarks.bag_scaling`. The kernel measures each command as a process of its own.
 """
 
 import json

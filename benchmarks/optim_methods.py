@@ -1,4 +1,4 @@
-"""Prints the comparison in docs/optimization.md: python benchmarks/optim_methods.py [EXAMPLE...]"""
+"""The comparison in docs/optimization.md: python -m benchmarks.optim_methods [EXAMPLE...]"""
 
 import sys
 import time
