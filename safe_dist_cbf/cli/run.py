@@ -7,7 +7,7 @@ from pathlib import Path
 
 from safe_dist_cbf.analysis.outputs import OUTPUTS, PAGE, SUMMARY, report_bag
 from safe_dist_cbf.cli.main import RUN_FAILED
-from safe_dist_cbf.cli.options import add_out, add_scenario
+from safe_dist_cbf.cli.options import add_no_report, add_out, add_scenario, out_from
 from safe_dist_cbf.cli.output_folder import output_folder
 from safe_dist_cbf.errors import InputError, RunError
 from safe_dist_cbf.ros.lifetime import Lifetime
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed", type=int, metavar="N", help="has no effect: only `sim` draws random faults"
     )
-    parser.add_argument("--no-report", action="store_true", help="skip report.html")
+    add_no_report(parser)
     parser.add_argument("--view", action="store_true", help="show the team live in a window")
     parser.add_argument(
         "--restart", action="store_true", help="restart a controller that is killed, and go on"
@@ -47,7 +47,7 @@ def execute(arguments: argparse.Namespace) -> int:
         if arguments.seed is not None:
             print("note: --seed is for `sim`, and has no effect here", file=sys.stderr)
         viewer = _open_window(scenario) if arguments.view else None
-        out = arguments.out or Path("out", scenario.name)
+        out = out_from(arguments, scenario.name)
         nodes = len(planner.team())
         with (
             private_network(Path(scratch), nodes, arguments.domain) as environment,
