@@ -37,8 +37,8 @@ def outcome_of(scenario: Scenario, seed: int = 0) -> Outcome:
             states[decision.status.state] += 1
     series = barrier_values(scenario, np.array(times), np.array(positions))
     arrived = all(
-        robot.name in frame.retired or math.dist(position, robot.goal) <= scenario.task.tolerance
-        for robot, position in zip(scenario.robots, positions[-1], strict=True)
+        robot.name in frame.retired or scenario.has_arrived(robot, pose)
+        for robot, pose in zip(scenario.robots, frame.poses, strict=True)
     )
     least = {name: float(values.min()) for name, (values, _) in series.items()}
     return Outcome(least, frame.time if arrived else None, intervention, states, frame)

@@ -8,7 +8,7 @@ from safe_dist_cbf.barriers.scan import LaserScan, Scan
 from safe_dist_cbf.coordination import message
 from safe_dist_cbf.coordination.budgets import Budgets
 from safe_dist_cbf.coordination.demands import Demands, NotFiniteError
-from safe_dist_cbf.coordination.drive import Command, drive, holonomic_turn
+from safe_dist_cbf.coordination.drive import Command, drive
 from safe_dist_cbf.coordination.events import Action, Decision, Order, Packet, Request
 from safe_dist_cbf.coordination.local_qp import Solution
 from safe_dist_cbf.coordination.pilot import Pilot
@@ -18,7 +18,7 @@ from safe_dist_cbf.coordination.roster import Roster
 from safe_dist_cbf.coordination.status import State, Status
 from safe_dist_cbf.coordination.team import Team
 from safe_dist_cbf.errors import InputError
-from safe_dist_cbf.models.geometry import Pose, Twist, Vector
+from safe_dist_cbf.models.geometry import Pose, Twist, Vector, is_plausible
 
 _STAND = Command(Twist(), (0.0, 0.0), (0.0, 0.0), Solution((0.0, 0.0), {}))
 _CALLING_PERIOD = 0.25
@@ -46,6 +46,7 @@ class Agent:
             if isinstance(barrier, RobotBarrier)
         ]
         self._scanner = next((b for b in team.barriers if isinstance(b, Scan)), None)
+        self._scan_gain = team.gain(self._scanner, self._robot.hold) if self._scanner else 0.0
         self._scan_time = -math.inf
         self._returns: list[tuple[float, float]] = []
         memory = max(self._robot.pose_timeout, self._scanner.timeout if self._scanner else 0.0)
@@ -155,7 +156,7 @@ class Agent:
     def speak(self) -> list[tuple[str, Packet]]:
         roster, pose = self._roster, self._tracker.pose
         opening = [
-            message.VERSION,
+            message.OUR_VERSION,
             float(self._team.fingerprint),
             float(self._me),
             roster.incarnation,
@@ -178,7 +179,7 @@ class Agent:
 
     def _obey(self, order: Order) -> None:
         action, standing = order.action, self._roster.orders
-        placed = math.hypot(*order.position) < 1e12
+        placed = is_plausible(*order.position)
         if action in (Action.STOP, Action.RESUME):
             standing.set_stopped(action == Action.STOP)
         elif action in (Action.STOP_TEAM, Action.RESUME_TEAM):
@@ -229,7 +230,7 @@ class Agent:
         command = drive(demands, self._team.rate, self.wish, request)
         multipliers = command.solution.multipliers
         self._budgets.take_multipliers(multipliers, demands.speed)
-        self._pilot.review(self._now, self.wish, demands, command.solution)
+        self._pilot.review(self._now, demands, command.solution)
         held_by: dict[str, float] = {}
         for index, multiplier in multipliers.items():
             subject = demands.rows[index].subject
@@ -245,19 +246,20 @@ class Agent:
         if not fail_stop:
             # A row may then push the robot faster than it wishes to go.
             speed = robot.max_speed if robot.max_speed < math.inf else max(speed, tracker.speed)
-        sway = tracker.heading_doubt + abs(holonomic_turn(robot, request)) * robot.hold
+        sway = tracker.heading_doubt
+        if request is not None and robot.model == "holonomic":
+            sway += abs(request.turn) * robot.hold
         demands = Demands(robot, pose, tracker, speed, sway)
-        if self._pilot.detouring:
+        if self._pilot.needs_shapes:
             demands.shapes = []
         self._budgets.demand(demands, self._now)
-        if not self._filters:
+        if not self._filters:  # The rows were built only to set how often each teammate is called.
             return Demands(robot, pose, tracker, speed, sway)
         for barrier, gain in self._own_barriers:
             demands.keep(barrier, gain, fail_stop)
         if self._scanner is not None:
-            gain = self._team.gain(self._scanner, robot.hold)
             moved = tracker.moved_since(self._scan_time)
-            demands.keep_clear_of_returns(self._scanner, gain, self._returns, moved)
+            demands.keep_clear_of_returns(self._scanner, self._scan_gain, self._returns, moved)
         return demands
 
     def _state(self, demands: Demands, solution: Solution) -> tuple[State, str]:

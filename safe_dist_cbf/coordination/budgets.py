@@ -10,7 +10,7 @@ from safe_dist_cbf.coordination.team_budget import TeamBudget
 from safe_dist_cbf.models.geometry import Pose
 
 _NEGOTIATING_LAWS = ("sign", "gradient", "edge")
-_BEACONS_BEFORE_CLOSE = 3
+_BEACONS_BEFORE_CLOSE = 2
 
 
 class Budgets:

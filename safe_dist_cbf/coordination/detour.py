@@ -21,7 +21,7 @@ class Shape(NamedTuple):
     radius: float
     solid: bool
     moving: bool = False
-    parked: bool = False
+    yields: bool = False
 
 
 class Manner(NamedTuple):
@@ -29,7 +29,7 @@ class Manner(NamedTuple):
 
     Give up after `seconds` without progress. With no fixed `side` the robot takes the shorter
     way, except that it keeps right of moving traffic, as the traffic will.
-    One that `shoves` counts on parked robots to make room.
+    One that `shoves` counts on every shape that `yields` to make room.
     """
 
     seconds: float
@@ -50,7 +50,7 @@ def detour(
     shadows = []
     blocked = by_traffic = False
     for shape in shapes:
-        if shape.room >= reach or (shape.parked and manner.shoves):
+        if shape.room >= reach or (shape.yields and manner.shoves):
             continue
         middle = math.remainder(shape.bearing - course, math.tau)
         if not (shape.solid and _covers_goal(shape, middle, errand)):

@@ -7,7 +7,6 @@ from safe_dist_cbf.coordination import local_qp
 from safe_dist_cbf.coordination.demands import Demands
 from safe_dist_cbf.models import differential, holonomic
 from safe_dist_cbf.models.geometry import Twist, Vector
-from safe_dist_cbf.models.robot import Robot
 
 
 class Command(NamedTuple):
@@ -19,18 +18,12 @@ class Command(NamedTuple):
     solution: local_qp.Solution
 
 
-def holonomic_turn(robot: Robot, request: Twist | None) -> float:
-    """A holonomic base turns only on request. Its rows must allow for the arc that results."""
-    if request is None or robot.model != "holonomic":
-        return 0.0
-    return max(-robot.max_turn_rate, min(request.turn, robot.max_turn_rate))
-
-
 def drive(demands: Demands, rate: float, wish: Vector, request: Twist | None) -> Command:
+    """A holonomic base turns only on `request`, which its rows must have allowed for."""
     if demands.robot.model == "differential":
         return _drive_differential(demands, rate, wish, request)
     solution = local_qp.solve(wish, demands.rows, demands.speed_limit)
-    turn = holonomic_turn(demands.robot, request)
+    turn = 0.0 if request is None else request.turn
     twist = holonomic.twist_for(demands.pose.theta, solution.velocity, turn)
     return Command(twist, solution.velocity, wish, solution)
 

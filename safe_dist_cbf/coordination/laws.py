@@ -3,6 +3,8 @@
 `disagreement` is z_i = sum_j (c_i - c_j): a robot's multiplier against its neighbours'.
 """
 
+from safe_dist_cbf.coordination.team import Coordination
+
 
 def gradient_rate(disagreement: float, gain: float) -> float:
     """dy/dt = -k0 z (eq. 13), which converges asymptotically."""
@@ -16,20 +18,14 @@ def sign_rate(disagreement: float, gain: float, boundary_layer: float) -> float:
     return -gain * ((disagreement > 0) - (disagreement < 0))
 
 
-def y_step(
-    law: str,
-    gain: float,
-    boundary_layer: float | None,
-    disagreement: float,
-    tick: float,
-    stiffness: float,
-) -> float:
+def y_step(settings: Coordination, disagreement: float, tick: float, stiffness: float) -> float:
     """One tick of `sign` or `gradient`.
 
     `stiffness` bounds dz/dy, times the age in ticks of the news. A sampled loop rings once a step
     exceeds 2 z / stiffness, so the automatic layer and the gradient's gain both stop at half that.
     """
-    if law == "gradient":
+    gain, boundary_layer = settings.gain, settings.boundary_layer
+    if settings.law == "gradient":
         return tick * gradient_rate(disagreement, min(gain, 1 / (tick * stiffness)))
     width = gain * tick * stiffness if boundary_layer is None else boundary_layer
     return tick * sign_rate(disagreement, gain, width)

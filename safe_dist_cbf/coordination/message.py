@@ -1,59 +1,47 @@
 """The layout of a packet between two robots (docs/protocol.md)."""
 
 import math
-from typing import NamedTuple
 
 from safe_dist_cbf.coordination.events import Packet
 from safe_dist_cbf.coordination.status import Drop
 
-VERSION = 1.0
+OUR_VERSION = 1.0
 UNKNOWN = -1.0
-"""In `doubt`, the sender has no pose; in `time`, it has not started."""
+"""At DOUBT, the sender has no pose; at TIME, it has not started."""
 
+# Where each field of the header is. Those from RECIPIENT on differ between recipients.
+VERSION = 0
+FINGERPRINT = 1
+SENDER = 2
+INCARNATION = 3
+STAMP = 4
+X = 5
+Y = 6
+DOUBT = 7
+GOAL_X = 8
+GOAL_Y = 9
+TIME = 10
+READINESS = 11
+TEAM_STOPS = 12
+STOPS = 13
+RECIPIENT = 14
+SEQUENCE = 15
+ECHOED_INCARNATION = 16
+ECHOED_STOPS = 17
+CLOCK_LEAD = 18
+PERIOD = 19
+
+HEADER_SIZE = 20
 ACCOUNT_SIZE = 4
 RETIREMENT_SIZE = 3
 _LARGEST = 1e18
 
 
-class Header(NamedTuple):
-    """The start of every packet. The fields from `recipient` on differ between recipients."""
-
-    version: float
-    fingerprint: float
-    sender: float
-    incarnation: float
-    stamp: float
-    x: float
-    y: float
-    doubt: float
-    goal_x: float
-    goal_y: float
-    time: float
-    readiness: float
-    team_stops: float
-    stops: float
-    recipient: float
-    sequence: float
-    echoed_incarnation: float
-    echoed_stops: float
-    clock_lead: float
-    period: float
-
-
-HEADER_SIZE = len(Header._fields)
-SENDER = Header._fields.index("sender")
-
-
-def read_header(packet: Packet, fingerprint: int) -> Header | Drop:
-    """The packet's header, or why the packet must be dropped."""
-    if len(packet) == 0:
-        return Drop.MALFORMED
+def fault_in(packet: Packet, fingerprint: float) -> Drop | None:
+    """Why the packet must be dropped, or None if its header can be read."""
     size = math.hypot(*packet)
-    if not size < math.inf:
+    if size <= _LARGEST and len(packet) >= HEADER_SIZE and packet[VERSION] == OUR_VERSION:
+        return None if packet[FINGERPRINT] == fingerprint else Drop.OTHER_SCENARIO
+    if not math.isfinite(size):
         return Drop.NOT_FINITE
-    if packet[0] != VERSION:
-        return Drop.OTHER_VERSION
-    if len(packet) < HEADER_SIZE or size > _LARGEST:
-        return Drop.MALFORMED
-    header = Header._make(packet[:HEADER_SIZE])
-    return header if header.fingerprint == fingerprint else Drop.OTHER_SCENARIO
+    return Drop.OTHER_VERSION if len(packet) and packet[VERSION] != OUR_VERSION else Drop.MALFORMED

@@ -10,6 +10,7 @@ from safe_dist_cbf.coordination.detour import Shape
 from safe_dist_cbf.coordination.margins import FULL_SPEED_ROOM, GUARD, standoff
 from safe_dist_cbf.coordination.peer import Peer
 from safe_dist_cbf.coordination.team import Coordination, Team
+from safe_dist_cbf.models.geometry import clamp
 from safe_dist_cbf.models.robot import Robot
 
 _MOST_OWED = 0.4
@@ -48,20 +49,12 @@ class PairBudget(Account):
             if settings.law == "edge":
                 lead += laws.edge_step(self.price, self.peer_price, stiffness)
             else:
-                disagreement = self.price - self.peer_price
-                lead += laws.y_step(
-                    settings.law,
-                    settings.gain,
-                    settings.boundary_layer,
-                    disagreement,
-                    tick,
-                    stiffness,
-                )
+                lead += laws.y_step(settings, self.price - self.peer_price, tick, stiffness)
         elif abs(lead) > 1e-3:
             lead -= lead * min(_RETURN_RATE * tick, 0.25 / age)  # Meet next time as equals.
         else:
             return
-        self.y = self.peer_y + max(-_MOST_OWED, min(lead, _MOST_OWED))
+        self.y = self.peer_y + clamp(lead, _MOST_OWED)
 
     def give(self) -> None:
         lead = self.y - self.peer_y
@@ -98,9 +91,8 @@ class PairBudget(Account):
             free = room - self._braking - self._standoff
             radius = max(distance - free, GUARD) if side > 0 else math.inf
             bearing = math.atan2(side * dy, side * dx)
-            moving = peer.is_under_way()
-            parked = side > 0 and not (moving or peer.retired)
-            demands.shapes.append(Shape(bearing, free, radius, side > 0, moving, parked))
+            moving, yields = peer.is_under_way(), side > 0 and not peer.retired
+            demands.shapes.append(Shape(bearing, free, radius, side > 0, moving, yields))
         needed = FULL_SPEED_ROOM * self._braking + self._standoff
         return room - needed - robot.max_speed / (self._gain * (share if share > GUARD else GUARD))
 

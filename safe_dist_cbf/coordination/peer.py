@@ -3,9 +3,9 @@
 import math
 from typing import TYPE_CHECKING
 
+from safe_dist_cbf.coordination import message
 from safe_dist_cbf.coordination.account import Account
 from safe_dist_cbf.coordination.events import Packet
-from safe_dist_cbf.coordination.message import ACCOUNT_SIZE, HEADER_SIZE, UNKNOWN, Header
 from safe_dist_cbf.models.geometry import Vector
 from safe_dist_cbf.models.robot import Robot
 
@@ -74,52 +74,57 @@ class Peer:
     def is_live(self, now: float) -> bool:
         return now - self.arrived_at < SILENCE and not self.retired
 
+    def distance_to_go(self) -> float:
+        return math.hypot(self.goal[0] - self.x, self.goal[1] - self.y)
+
     def is_under_way(self) -> bool:
-        from_goal = math.hypot(self.goal[0] - self.x, self.goal[1] - self.y)
-        return from_goal > 2 * self.robot.radius and not self.retired
+        return self.distance_to_go() > 2 * self.robot.radius and not self.retired
 
     def retire(self, position: Vector) -> None:
         self.retired = True
         (self.x, self.y), self.doubt = position, self.robot.pose_error
 
-    def admit(self, header: Header, now: float) -> int | None:
+    def admit(self, packet: Packet, now: float) -> float | None:
         """Note a packet's arrival. Gives how many were skipped before it, or None if it is old."""
-        if header.incarnation != self.incarnation:
-            if header.incarnation < self.incarnation:
+        incarnation, sequence = packet[message.INCARNATION], packet[message.SEQUENCE]
+        if incarnation != self.incarnation:
+            if incarnation < self.incarnation:
                 return None
-            self.incarnation, self._received = header.incarnation, header.sequence - 1
+            self.incarnation, self._received = incarnation, sequence - 1
             self.readiness, self.started, self._lead = 0.0, False, math.inf
-        elif header.sequence <= self._received:
+        elif sequence <= self._received:
             return None
-        skipped = int(header.sequence - self._received) - 1
-        self._received, self.asked_period = header.sequence, header.period
+        skipped = sequence - self._received - 1.0
+        self._received, self.asked_period = sequence, packet[message.PERIOD]
         # A packet arrives after it is sent, which bounds how far our clock is ahead of theirs.
-        lead = now - header.stamp - CLOCK_DRIFT * now
+        lead = now - packet[message.STAMP] - CLOCK_DRIFT * now
         if lead < self._lead:
             self._lead = lead
         return skipped
 
-    def believe(self, header: Header, packet: Packet, now: float) -> None:
+    def believe(self, packet: Packet, now: float) -> None:
         """Take in a packet that echoes our incarnation, so that its age has a bound."""
-        sent = header.stamp - header.clock_lead
+        sent = packet[message.STAMP] - packet[message.CLOCK_LEAD]
         self.heard_at, self.arrived_at = sent if sent < now else now, now
-        if header.doubt >= 0 and not self.retired:
-            self.x, self.y, self.doubt, self.seen = header.x, header.y, header.doubt, self.heard_at
-        self.goal = (header.goal_x, header.goal_y)
-        self.readiness, self.started = header.readiness, header.time != UNKNOWN
-        if header.stops > self.stops:
-            self.stops = header.stops
-        at = HEADER_SIZE
+        if packet[message.DOUBT] >= 0.0 and not self.retired:
+            self.x, self.y = packet[message.X], packet[message.Y]
+            self.doubt, self.seen = packet[message.DOUBT], self.heard_at
+        self.goal = (packet[message.GOAL_X], packet[message.GOAL_Y])
+        self.readiness = packet[message.READINESS]
+        self.started = packet[message.TIME] != message.UNKNOWN
+        if packet[message.STOPS] > self.stops:
+            self.stops = packet[message.STOPS]
+        at = message.HEADER_SIZE
         for account in self.accounts:
             account.hear(packet[at], packet[at + 1], packet[at + 2])
             if not self.settled:
                 account.recover(packet[at + 3])
-            at += ACCOUNT_SIZE
+            at += message.ACCOUNT_SIZE
         self.settled = True
 
     def compose(self, opening: list[float], closing: list[float], now: float) -> list[float]:
         """The packet for this peer, between the parts that are the same for everyone."""
-        self._sent += 1
+        self._sent += 1.0
         lead = self._lead + CLOCK_DRIFT * now if self.incarnation else 0.0
         packet = [
             *opening,

@@ -4,11 +4,10 @@ import math
 from collections import deque
 
 from safe_dist_cbf.coordination.status import State
-from safe_dist_cbf.models.geometry import Pose, Twist
+from safe_dist_cbf.models.geometry import Pose, Twist, is_plausible
 from safe_dist_cbf.models.robot import Robot
 
 _JUMP_ALLOWANCE = 0.05
-_LARGEST_COORDINATE = 1e12
 
 
 class PoseTracker:
@@ -61,10 +60,10 @@ class PoseTracker:
 
     def _consider(self, now: float, pose: Pose, started: bool) -> None:
         time = now if pose.time is None else pose.time
-        if not math.hypot(pose.x, pose.y, pose.theta, time) < _LARGEST_COORDINATE:
+        if not is_plausible(pose.x, pose.y, pose.theta, time):
             self._rejection = State.BAD_POSE
             return
-        time = min(time, now)
+        time = time if time < now else now
         if time < self._measured_at or now - time > self._robot.pose_timeout:
             return
         if started and self.pose is not None and not self._trust_next:

@@ -22,7 +22,7 @@ class Roster:
     """
 
     def __init__(self, team: Team, me: int, incarnation: int) -> None:
-        self._team, self._me = team, me
+        self._team, self._me, self._fingerprint = team, float(me), float(team.fingerprint)
         self.incarnation = float(incarnation)
         self.orders = StandingOrders()
         self.epoch = math.inf
@@ -86,38 +86,41 @@ class Roster:
                 self._last_drop = (fault, self._claimed_sender(packet))
 
     def _read_packet(self, packet: Packet, now: float, started: bool) -> Drop | None:
-        header = message.read_header(packet, self._team.fingerprint)
-        if not isinstance(header, message.Header):
-            return header
-        peer = self.peers.get(header.sender)  # type: ignore[call-overload]  # 3.0 finds 3
-        if peer is None or header.recipient != self._me or header.incarnation < 1:
+        if (fault := message.fault_in(packet, self._fingerprint)) is not None:
+            return fault
+        peer = self.peers.get(packet[message.SENDER])  # type: ignore[call-overload]  # 3.0 finds 3
+        if peer is None or packet[message.RECIPIENT] != self._me or packet[message.INCARNATION] < 1:
             return Drop.MALFORMED
         end = message.HEADER_SIZE + message.ACCOUNT_SIZE * len(peer.accounts)
-        if len(packet) != end and not self._lists_retirements(packet, end):
+        has_more = len(packet) != end
+        if has_more and not self._lists_retirements(packet, end):
             return Drop.MALFORMED
-        skipped = peer.admit(header, now)
+        skipped = peer.admit(packet, now)
         if skipped is None:
             return None
         self._received += 1
-        self._lost += skipped
-        if peer.wake > now + header.period:
+        if skipped:
+            self._lost += int(skipped)
+        if peer.wake > now + peer.asked_period:
             self.awake[peer.index] = peer
-        if header.echoed_incarnation == self.incarnation:
-            peer.believe(header, packet, now)
-            self._take_news(header, now)
-            if len(packet) > end:
+        echo = packet[message.ECHOED_INCARNATION]
+        if echo == self.incarnation:
+            peer.believe(packet, now)
+            self._take_news(packet, now)
+            if has_more:
                 self._take_retirements(packet[end:])
             if self._silent:
                 self._silent.pop(peer.index, None)
-        elif header.echoed_incarnation > self.incarnation and not started:
+        elif echo > self.incarnation and not started:
             # Our host's clock went back since our last life. Outbid that life, or be ignored.
-            self.incarnation = header.echoed_incarnation + 1
+            self.incarnation = echo + 1
         return None
 
-    def _take_news(self, header: message.Header, now: float) -> None:
-        if header.time >= 0 and now - header.time < self.epoch:
-            self.epoch = now - header.time
-        if self.orders.merge(header.team_stops, header.echoed_stops):
+    def _take_news(self, packet: Packet, now: float) -> None:
+        time = packet[message.TIME]
+        if time >= 0.0 and now - time < self.epoch:
+            self.epoch = now - time
+        if self.orders.merge(packet[message.TEAM_STOPS], packet[message.ECHOED_STOPS]):
             self.wake_all()
 
     def _take_retirements(self, retirements: Packet) -> None:

@@ -8,6 +8,7 @@ import networkx as nx
 
 from safe_dist_cbf.barriers.base import Barrier, PairBarrier, TeamBarrier
 from safe_dist_cbf.coordination.split import Split, split_barrier
+from safe_dist_cbf.models.geometry import Pose
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.tasks.base import Task
 
@@ -97,6 +98,10 @@ class Team:
         if self.all_in_contact:
             return [other for other in range(len(self.robots)) if other != robot]
         return sorted(self.graph[robot])
+
+    def has_arrived(self, robot: Robot, pose: Pose) -> bool:
+        """Whether `pose` is at the goal that the scenario gives `robot`."""
+        return robot.goal is not None and math.dist(pose[:2], robot.goal) <= self.task.tolerance
 
     def members(self, barrier: TeamBarrier) -> list[int]:
         if barrier.robots is None:

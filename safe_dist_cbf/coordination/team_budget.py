@@ -41,7 +41,7 @@ class TeamBudget:
         self._face = Face(0.0, 0.0, 0.0)
         self._part = self._slope = self._row_scale = 0.0
         self._row = -1
-        self.y = self.multiplier = self._price = self._unpaid = 0.0
+        self.y = self.multiplier = self._price = self._unpaid = self._unused = self._plea = 0.0
 
     @property
     def balance(self) -> float:
@@ -66,27 +66,25 @@ class TeamBudget:
         self._publish_price(0.0)
 
     def adapt(self, now: float) -> None:
-        settings = self._settings
+        self._plea = 0.0
         live = [(p, account) for p, account in self.links if p.started and p.is_live(now)]
         if not live:
             return
-        weight = self._weight(peer for peer, _ in live)
+        weight, by_edge = self._weight(peer for peer, _ in live), self._settings.law == "edge"
         for peer, account in live:
-            if settings.law == "edge" or self._is_starving(peer, account, now):
-                stiffness = weight * self._link_stiffness(peer, now)
-                account.y += laws.edge_step(self._price, account.peer_price, stiffness)
-        if settings.law == "edge":
-            return
+            starving = self._is_starving(peer, account, now)
+            if starving or by_edge:
+                stiffness = self._link_stiffness(peer, now)
+                account.y += laws.edge_step(self._price, account.peer_price, weight * stiffness)
+                if starving:
+                    self._relieve(account, stiffness)
+        if not by_edge:
+            self._move_y(live, weight, now)
+
+    def _move_y(self, live: list[tuple[Peer, Account]], weight: float, now: float) -> None:
         disagreement = sum([self._price - account.peer_price for _, account in live])
         age = sum([self._age(peer, now) for peer, _ in live]) / len(live)
-        step = laws.y_step(
-            settings.law,
-            settings.gain,
-            settings.boundary_layer,
-            disagreement,
-            self._tick,
-            weight * self._coupling * age,
-        )
+        step = laws.y_step(self._settings, disagreement, self._tick, weight * self._coupling * age)
         self.y += step
         for _, account in self.links:
             account.y += step
@@ -95,7 +93,7 @@ class TeamBudget:
         """Whether the peer has long been far shorter of budget than we are.
 
         The paper's laws take minutes to carry budget down a long chain. So under `unstick` such
-        a link also follows `edge`, until the prices are close again.
+        a link also follows `edge`, and is relieved, until the prices are close again.
         """
         since = self._needier_since.get(peer.index, now)
         starving = now - since > _STARVING_SECONDS
@@ -104,6 +102,11 @@ class TeamBudget:
             return starving
         self._needier_since.pop(peer.index, None)
         return False
+
+    def _relieve(self, account: Account, stiffness: float) -> None:
+        """Hand over what we have no use for, and pass the plea on to those behind us."""
+        account.y += max(self._unused - account.shortfall, 0.0) / stiffness
+        self._plea = max(self._plea, account.peer_price / 2)
 
     def give(self, now: float, started: bool) -> None:
         """Raise our counters to what y asks for, or as near as we can afford."""
@@ -132,6 +135,7 @@ class TeamBudget:
         else:
             # To be sure of gaining, count on the gentlest slope that the load can have.
             bound = allowed / max(2 * math.hypot(*face[1:3]) - steepest, GUARD)
+        self._unused = min(allowed - steepest * demands.speed, self._spare(balance))
         bearing = math.atan2(face.gradient_y, face.gradient_x)
         self._row = demands.add(bearing, slant, bound, name, self.barrier.solid)
         self._row_scale = max(steepest, self._least_slope)
@@ -140,7 +144,8 @@ class TeamBudget:
         self.multiplier = multipliers.get(self._row, 0.0) / (self._row_scale or 1.0)
         # What we were asked for and could not afford is priced as if our own row lacked it.
         # That passes the neighbours' price on to those behind us, and keeps y from winding up.
-        self._publish_price(self.multiplier + self._unpaid * self._weight(()))
+        price = self.multiplier + self._unpaid * self._weight(())
+        self._publish_price(max(price, self._plea))
 
     def _publish_price(self, price: float) -> None:
         self._price = price

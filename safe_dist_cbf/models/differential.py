@@ -8,7 +8,7 @@ same rows. The rows bind the robot's true centre, so there is no look-ahead poin
 import math
 from collections.abc import Iterable
 
-from safe_dist_cbf.models.geometry import Twist, Vector
+from safe_dist_cbf.models.geometry import Twist, Vector, clamp
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.models.row import Row
 
@@ -33,7 +33,7 @@ def turn_towards(
         turn = request.turn + gain * aside / request.forward
     else:
         turn = request.turn
-    return max(-robot.max_turn_rate, min(turn, robot.max_turn_rate))
+    return clamp(turn, robot.max_turn_rate)
 
 
 def forward_speed(

@@ -1,5 +1,6 @@
 """Poses and velocities in the plane, in SI units."""
 
+import math
 from typing import NamedTuple
 
 Vector = tuple[float, float]
@@ -23,3 +24,13 @@ class Twist(NamedTuple):
     forward: float = 0.0
     left: float = 0.0
     turn: float = 0.0
+
+
+def clamp(value: float, limit: float) -> float:
+    """`value`, held within `limit` of zero."""
+    return limit if value > limit else -limit if value < -limit else value
+
+
+def is_plausible(*numbers: float) -> bool:
+    """Whether all are finite, and small enough that sums and squares of them will be too."""
+    return math.hypot(*numbers) < 1e12

@@ -1,6 +1,5 @@
 """Stepping a whole team at once, for the paper's lockstep exchange and the central baseline."""
 
-import math
 from collections.abc import Sequence
 
 from safe_dist_cbf.coordination.agent import Agent
@@ -63,7 +62,7 @@ def _overrule(
         if robot.model == "differential":
             turn = differential.turn_towards(robot, scenario.rate, pose.theta, aim, None)
             twist = Twist(twist.forward, 0.0, turn)
-        arrived = robot.goal and math.dist(pose[:2], robot.goal) <= scenario.task.tolerance
+        arrived = scenario.has_arrived(robot, pose)
         state = State.INFEASIBLE if not feasible else State.ARRIVED if arrived else State.ACTIVE
         nothing = (0.0,) * len(scenario.team_barriers)
         status = decision.status._replace(

@@ -161,8 +161,7 @@ class _Simulation:
 
     def _all_arrived(self, frame: Frame) -> bool:
         return all(
-            robot.name in frame.retired
-            or (robot.goal and math.dist(pose[:2], robot.goal) <= self._scenario.task.tolerance)
+            robot.name in frame.retired or self._scenario.has_arrived(robot, pose)
             for robot, pose in zip(self._scenario.robots, frame.poses, strict=True)
         )
 

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from safe_dist_cbf import Agent, InputError, Pose, State
+from safe_dist_cbf.coordination import message
 from safe_dist_cbf.coordination.events import Action, Order
-from safe_dist_cbf.coordination.message import Header
 from safe_dist_cbf.coordination.status import Drop
 
 SIDE_BY_SIDE = scenario_of(((0, 0), (20, 0)), ((0, 1), (20, 1)))
@@ -145,7 +145,7 @@ def genuine_packet():
 def altered(**fields):
     packet = genuine_packet()
     for field, value in fields.items():
-        packet[Header._fields.index(field)] = value
+        packet[getattr(message, field.upper())] = value
     return packet
 
 

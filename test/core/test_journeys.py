@@ -73,6 +73,41 @@ def test_unstick_resolves_a_deadlock_that_a_plain_filter_reports(model, journeys
     assert plain.arrival_time is None or model == "differential"
 
 
+@pytest.mark.parametrize("model", ["holonomic", "differential"])
+def test_a_sluggish_robot_gets_through_a_row_of_parked_ones_from_wall_to_wall(model):
+    parked = [((0, y), (0, y)) for y in (-0.8, 0, 0.8)]
+    arena = {"type": "keep_in", "polygon": [[-3, -1.3], [3, -1.3], [3, 1.3], [-3, 1.3]]}
+    scenario = scenario_of(
+        ((-2, 0.1), (2, 0)),
+        *parked,
+        defaults={"model": model, "max_speed": 0.35, "max_accel": 0.7, "command_timeout": 0.5},
+        barriers=[{"type": "collision"}, arena],
+        rate=10,
+        duration=90,
+    )
+    outcome = outcome_of(scenario)
+    assert outcome.safe
+    assert outcome.arrival_time is not None
+
+
+@pytest.mark.parametrize("law", ["sign", "gradient", "edge"])
+def test_unused_budget_reaches_the_far_end_of_a_slow_chain(law):
+    parked = [((0, y), (0, y)) for y in range(1, 8)]
+    scenario = scenario_of(
+        ((0, 0), (7, 0)),
+        *parked,
+        graph="line",
+        barriers=[{"type": "collective", "weights": [1, 0], "bound": 7.5}],
+        coordination={"law": law},
+        faults={"loss": 0.5, "delay": [0.2, 0.3]},
+        rate=10,
+        duration=90,
+    )
+    outcome = outcome_of(scenario)
+    assert outcome.safe
+    assert outcome.arrival_time is not None
+
+
 def test_a_fast_robot_reaches_a_goal_beside_a_retired_one():
     faults = {"events": [{"at": 0.1, "retire": "b"}]}
     journeys = ((-5, 0), (5, 0)), ((5, 0.5), (-5, 0.5))
