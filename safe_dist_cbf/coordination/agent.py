@@ -143,11 +143,13 @@ class Agent:
         self._tracker.commanded(command.twist)
         outbox = self.speak() if speak else ()
         self._roster.put_to_sleep(self._now)
+        (state, subject), (y, multipliers) = reason, self._budgets.y_and_multipliers()
         status = Status(
-            *reason,
+            state,
+            subject,
             self._time() if self._readiness.started else None,
-            self._budgets.y,
-            self._budgets.multipliers,
+            y,
+            multipliers,
             held_by,
             self._roster.traffic(),
         )
@@ -155,27 +157,34 @@ class Agent:
 
     def speak(self) -> list[tuple[str, Packet]]:
         roster, pose = self._roster, self._tracker.pose
+        x, y, doubt = (pose.x, pose.y, self._tracker.doubt) if pose else (0.0, 0.0, message.UNKNOWN)
+        goal_x, goal_y = self._pilot.goal
         opening = [
             message.OUR_VERSION,
             float(self._team.fingerprint),
             float(self._me),
             roster.incarnation,
             self._now,
-            *((pose.x, pose.y, self._tracker.doubt) if pose else (0.0, 0.0, message.UNKNOWN)),
-            *self._pilot.goal,
+            x,
+            y,
+            doubt,
+            goal_x,
+            goal_y,
             self._time() if self._readiness.started else message.UNKNOWN,
             self._readiness.level,
             roster.orders.team_stops,
             roster.orders.stops,
         ]
-        closing = [float(n) for i, at in roster.orders.retired.items() for n in (i, *at)]
-        return [
-            (peer.robot.name, peer.compose(opening, closing, self._now))
-            for peer in roster.awake.values()
-        ]
+        outbox: list[tuple[str, Packet]] = []
+        for peer in roster.awake.values():
+            packet = peer.compose(opening, self._now)
+            packet += roster.orders.retirements
+            outbox.append((peer.robot.name, packet))
+        return outbox
 
     def _time(self) -> float:
-        return max(self._now - self._roster.epoch, 0.0)
+        time = self._now - self._roster.epoch
+        return time if time > 0.0 else 0.0
 
     def _obey(self, order: Order) -> None:
         action, standing = order.action, self._roster.orders
@@ -213,11 +222,10 @@ class Agent:
         """A robot that stands wants no budget, and may not let far teammates out of mind."""
         self.wish = (0.0, 0.0)
         self._pilot.pause()
-        if self._readiness.started:
-            self._budgets.take_multipliers({}, 0.0)
         pose = self._tracker.pose
         if self._readiness.started and pose is not None:
             self._budgets.demand(Demands(self._robot, pose, self._tracker, 0.0, 0.0), self._now)
+            self._budgets.take_multipliers({}, 0.0)
         else:
             for peer in self._roster.awake.values():
                 peer.period = 0.0 if peer.linked else _CALLING_PERIOD
@@ -250,8 +258,7 @@ class Agent:
         if request is not None and robot.model == "holonomic":
             sway += abs(request.turn) * robot.hold
         demands = Demands(robot, pose, tracker, speed, sway)
-        if self._pilot.needs_shapes:
-            demands.shapes = []
+        demands.sight = self._pilot.sight()
         self._budgets.demand(demands, self._now)
         if not self._filters:  # The rows were built only to set how often each teammate is called.
             return Demands(robot, pose, tracker, speed, sway)

@@ -10,7 +10,8 @@ from safe_dist_cbf.coordination.team_budget import TeamBudget
 from safe_dist_cbf.models.geometry import Pose
 
 _NEGOTIATING_LAWS = ("sign", "gradient", "edge")
-_BEACONS_BEFORE_CLOSE = 2
+_BEACONS_BEFORE_CLOSE = 2.0
+_NONE: tuple[float, ...] = ()
 
 
 class Budgets:
@@ -27,6 +28,7 @@ class Budgets:
             for barrier in team.team_barriers
         ]
         self.shared = [budget for budget in self._by_barrier if budget is not None]
+        self._in_rows: list[PairBudget] = []
         for peer in roster.peers.values():
             peer.pairs = tuple(
                 PairBudget(team, barrier, self._robot, peer)
@@ -35,13 +37,13 @@ class Budgets:
             )
             peer.accounts += peer.pairs
 
-    @property
-    def y(self) -> tuple[float, ...]:
-        return tuple([budget.y if budget else 0.0 for budget in self._by_barrier])
-
-    @property
-    def multipliers(self) -> tuple[float, ...]:
-        return tuple([budget.multiplier if budget else 0.0 for budget in self._by_barrier])
+    def y_and_multipliers(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """Of each team barrier, and zero for one that this robot is not in."""
+        y = multipliers = _NONE
+        for budget in self._by_barrier:
+            y += (budget.y if budget else 0.0,)
+            multipliers += (budget.multiplier if budget else 0.0,)
+        return y, multipliers
 
     def measure(self, time: float, pose: Pose, doubt: float) -> None:
         for budget in self.shared:
@@ -54,10 +56,8 @@ class Budgets:
             budget.adapt(now)
         for peer in self._roster.awake.values():
             for pair in peer.pairs:
-                at_issue = pair.price or pair.peer_price or pair.y != pair.peer_y
-                if at_issue and peer.started and peer.is_live(now):
-                    age = max((now - peer.heard_at) / self._tick, 1.0)
-                    pair.adapt(self._settings, self._tick, age)
+                if pair.price or pair.peer_price or pair.y != pair.peer_y:
+                    pair.adapt(self._settings, self._tick, now)
 
     def give(self, now: float, started: bool) -> None:
         for budget in self.shared:
@@ -71,26 +71,24 @@ class Budgets:
         """Add the rows, and work out how long each teammate can go without our attention."""
         for budget in self.shared:
             budget.demand(demands)
-        speed = self._robot.max_speed
+        speed, self._in_rows = self._robot.max_speed, []
         for peer in self._roster.awake.values():
             slack = math.inf
             for pair in peer.pairs:
                 if (metres := pair.demand(demands, now)) < slack:
                     slack = metres
-            if peer.linked or slack <= 0:
+                if pair.row >= 0:
+                    self._in_rows.append(pair)
+            if peer.linked or slack <= 0.0:
                 peer.period = 0.0
-            elif slack == math.inf:
-                peer.period = SLOWEST_BEACON
             else:
-                seconds = slack / (speed + peer.robot.max_speed)
-                peer.period = min(seconds / _BEACONS_BEFORE_CLOSE, SLOWEST_BEACON)
+                closing = _BEACONS_BEFORE_CLOSE * (speed + peer.robot.max_speed)
+                peer.period = (
+                    slack / closing if slack < SLOWEST_BEACON * closing else SLOWEST_BEACON
+                )
 
     def take_multipliers(self, multipliers: dict[int, float], speed: float) -> None:
         for budget in self.shared:
             budget.take_multiplier(multipliers)
-        for peer in self._roster.awake.values():
-            for pair in peer.pairs:
-                if multipliers and pair.row >= 0:
-                    pair.take_multiplier(multipliers, speed)
-                else:
-                    pair.price = 0.0
+        for pair in self._in_rows:
+            pair.take_multiplier(multipliers, speed)

@@ -29,7 +29,7 @@ class Demands:
 
     `speed` bounds the command to come, and `sway` how far its direction in the world can be
     from the one intended. `too_close` names what the robot must brake for, and `outside` a
-    barrier that is surely negative. Make `shapes` a list to have the surroundings put in it.
+    barrier that is surely negative. `shapes` gets whatever is less than `sight` metres off.
     """
 
     __slots__ = (
@@ -40,6 +40,7 @@ class Demands:
         "robot",
         "rows",
         "shapes",
+        "sight",
         "speed",
         "speed_limit",
         "sway",
@@ -54,7 +55,8 @@ class Demands:
         self.coast = coasting_distance(robot, tracker.speed)
         self.speed_limit = robot.max_speed
         self.rows: list[Row] = []
-        self.shapes: list[Shape] | None = None
+        self.shapes: list[Shape] = []
+        self.sight = -math.inf
         self.too_close = self.outside = ""
 
     def add(self, bearing: float, slant: float, bound: float, subject: str, solid: bool) -> int:
@@ -88,14 +90,13 @@ class Demands:
                 self.outside = barrier.name
             bound = gain * (room - self.braking_reserve(room, barrier.name))
             bearing = math.atan2(-gradient_y, -gradient_x)
-            if self.shapes is not None:
-                free = room - robot.braking_distance
+            if (free := room - robot.braking_distance) < self.sight:
                 round_ = barrier.convex and curvature
                 radius = max(1 / curvature - free, GUARD) if round_ else math.inf
                 self.shapes.append(Shape(bearing, free, radius, barrier.solid))
             if bound < self.speed or not fail_stop:
                 must_leave = not fail_stop and self.outside == barrier.name
-                bound = bound if must_leave or bound > 0 else 0.0
+                bound = bound if must_leave or bound > 0.0 else 0.0
                 self.add(bearing, slant, bound, barrier.name, barrier.solid)
 
     def keep_clear_of_returns(
@@ -112,8 +113,7 @@ class Demands:
             bound = gain * max(room - self.braking_reserve(room, barrier.name), 0.0)
             parallax = math.asin(travelled / distance) if travelled < distance else math.pi
             slant = SECTOR_WIDTH / 2 + turned + parallax
-            if self.shapes is not None:
+            if (free := room - self.robot.braking_distance) < self.sight:
                 radius = self.robot.radius + barrier.margin + distance * SECTOR_WIDTH / 2
-                free = room - self.robot.braking_distance
                 self.shapes.append(Shape(self.pose.theta + bearing, free, radius, solid=True))
             self.add(self.pose.theta + bearing, slant, bound, barrier.name, barrier.solid)

@@ -44,13 +44,13 @@ def detour(
 ) -> tuple[int, float]:
     """The side to pass on and the angle to turn by, so that the next `reach` metres are clear.
 
-    The goal lies `errand` metres along `course`. `side` is the last choice, or 0; it is 0 in the
-    result if `course` itself is clear.
+    `shapes` are those within `reach`. The goal lies `errand` metres along `course`. `side` is the
+    last choice, or 0; it is 0 in the result if `course` itself is clear.
     """
     shadows = []
     blocked = by_traffic = False
     for shape in shapes:
-        if shape.room >= reach or (shape.yields and manner.shoves):
+        if shape.yields and manner.shoves:
             continue
         middle = math.remainder(shape.bearing - course, math.tau)
         if not (shape.solid and _covers_goal(shape, middle, errand)):

@@ -1,7 +1,7 @@
 """A robot's own QP: min 1/2 |u - nominal|^2, subject to its rows and its speed limit."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,9 @@ _LAST_DIGIT = 1e-15
 _IDENTITY = np.eye(2)
 _SPEED_LIMIT = -1
 
+Side = tuple[float, float, float]
+"""A unit normal's x and y, and an offset: normal . u >= offset, as quadprog takes it."""
+
 
 class Solution(NamedTuple):
     """`multipliers` maps the index of each row that binds to its multiplier, in m/s."""
@@ -29,27 +32,25 @@ class Solution(NamedTuple):
 
 
 class HalfPlanes:
-    """A convex polygon as quadprog takes it, normals . u >= offsets, and each side's row."""
+    """A convex polygon. `owners` holds the index of the row that each side comes from."""
 
-    __slots__ = ("normals", "offsets", "owners")
+    __slots__ = ("owners", "sides")
 
     def __init__(self) -> None:
-        self.normals: list[float] = []
-        self.offsets: list[float] = []
+        self.sides: list[Side] = []
         self.owners: list[int] = []
 
     def add(self, bearing: float, bound: float, owner: int) -> None:
-        self.normals += (-math.cos(bearing), -math.sin(bearing))
-        self.offsets.append(-bound - _ROUNDING)
+        self.sides.append((-math.cos(bearing), -math.sin(bearing), -bound - _ROUNDING))
         self.owners.append(owner)
 
     def add_row(self, bearing: float, slant: float, bound: float, owner: int) -> None:
         """A row allows two half-planes joined by an arc; chords stand in for the arc."""
-        if slant == 0:
+        if slant == 0.0:
             self.add(bearing, bound, owner)
             return
         narrow = slant <= _WIDEST_CHORD
-        side_bound = bound * math.cos(slant) if narrow and bound > 0 else bound
+        side_bound = bound * math.cos(slant) if narrow and bound > 0.0 else bound
         self.add(bearing - slant, side_bound, owner)
         self.add(bearing + slant, side_bound, owner)
         if not narrow and (bound > 0 or slant >= math.pi / 2):
@@ -66,31 +67,31 @@ class HalfPlanes:
         for side in range(_SPEED_SIDES):
             self.add(corner + half * (2 * side + 1), bound, _SPEED_LIMIT)
 
-    def most_broken(self, velocity: Vector) -> tuple[int, float]:
-        """The side that `velocity` breaks most, and by how much, which is 0 if it breaks none."""
-        x, y = velocity
-        normals, worst, most = iter(self.normals), 0, 0.0
-        for side, offset in enumerate(self.offsets):
-            excess = offset - (next(normals) * x + next(normals) * y)
+    def most_broken(self, velocity: Vector, tolerance: float = 0.0) -> Side | None:
+        """The side that `velocity` breaks most, or None if none by more than `tolerance`."""
+        (x, y), worst, most = velocity, None, tolerance
+        for side in self.sides:
+            normal_x, normal_y, offset = side
+            excess = offset - (normal_x * x + normal_y * y)
             if not excess <= most:
                 worst, most = side, excess
-        return worst, most
-
-    def contain(self, velocity: Vector, tolerance: float) -> bool:
-        return self.most_broken(velocity)[1] <= tolerance
+        return worst
 
     def matrices(self) -> tuple[np.ndarray, np.ndarray]:
-        return np.array(self.normals).reshape(-1, 2).T, np.array(self.offsets)
+        columns = np.array(self.sides).T
+        return columns[:2], columns[2]
 
 
 def solve(nominal: Vector, rows: Sequence[Row], speed_limit: float) -> Solution:
     """The velocity nearest `nominal`. With no such velocity, the one that breaks the rows least."""
-    may_stand = all(row.bound >= 0 for row in rows)
+    may_stand = True
+    for row in rows:
+        may_stand &= row.bound >= 0.0
     planes = half_planes(nominal, rows, speed_limit, may_stand)
-    side, excess = planes.most_broken(nominal)
-    if excess == 0:
+    side = planes.most_broken(nominal)
+    if side is None:
         return Solution(nominal, {})
-    solution = _on_one_side(nominal, planes, side, excess) or _in_a_corner(nominal, planes)
+    solution = _on_one_side(nominal, planes, side) or _in_a_corner(nominal, planes)
     if solution is not None:
         moves = math.hypot(*solution.velocity) > _TOLERANCE
         return solution if moves else Solution((0.0, 0.0), solution.multipliers)
@@ -115,14 +116,15 @@ def half_planes(
     return planes
 
 
-def _on_one_side(nominal: Vector, planes: HalfPlanes, side: int, excess: float) -> Solution | None:
+def _on_one_side(nominal: Vector, planes: HalfPlanes, side: Side) -> Solution | None:
     """quadprog's own first step, which is most often its last, without the cost of calling it."""
-    normal_x, normal_y = planes.normals[2 * side : 2 * side + 2]
-    multiplier = excess / (normal_x * normal_x + normal_y * normal_y)
-    velocity = nominal[0] + multiplier * normal_x, nominal[1] + multiplier * normal_y
-    if not planes.contain(velocity, _LAST_DIGIT):
+    (x, y), (normal_x, normal_y, offset) = nominal, side
+    multiplier = offset - (normal_x * x + normal_y * y)
+    velocity = x + multiplier * normal_x, y + multiplier * normal_y
+    if planes.most_broken(velocity, _LAST_DIGIT):
         return None
-    return Solution(velocity, _by_row(planes.owners, [(side, multiplier)]))
+    owner = planes.owners[planes.sides.index(side)]
+    return Solution(velocity, {} if owner == _SPEED_LIMIT else {owner: multiplier})
 
 
 def _in_a_corner(nominal: Vector, planes: HalfPlanes) -> Solution | None:
@@ -132,17 +134,13 @@ def _in_a_corner(nominal: Vector, planes: HalfPlanes) -> Solution | None:
     except ValueError:
         return None
     x, y = result[0].tolist()
-    if not planes.contain((x, y), _TOLERANCE):
+    if planes.most_broken((x, y), _TOLERANCE):
         return None
-    return Solution((x, y), _by_row(planes.owners, enumerate(result[4].tolist())))
-
-
-def _by_row(owners: list[int], multipliers: Iterable[tuple[int, float]]) -> dict[int, float]:
-    totals: dict[int, float] = {}
-    for side, multiplier in multipliers:
-        if multiplier > 0 and (owner := owners[side]) != _SPEED_LIMIT:
-            totals[owner] = totals.get(owner, 0.0) + multiplier
-    return totals
+    multipliers: dict[int, float] = {}
+    for owner, multiplier in zip(planes.owners, result[4].tolist(), strict=True):
+        if multiplier > 0.0 and owner != _SPEED_LIMIT:
+            multipliers[owner] = multipliers.get(owner, 0.0) + multiplier
+    return Solution((x, y), multipliers)
 
 
 def _least_violating(nominal: Vector, planes: HalfPlanes) -> Solution:

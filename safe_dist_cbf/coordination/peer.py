@@ -71,6 +71,11 @@ class Peer:
             return self.doubt
         return self.doubt + self.robot.max_speed * (now - self.seen)
 
+    def age_in_ticks(self, now: float, tick: float) -> float:
+        """Of its news, and at least one."""
+        age = (now - self.heard_at) / tick
+        return age if age > 1.0 else 1.0
+
     def is_live(self, now: float) -> bool:
         return now - self.arrived_at < SILENCE and not self.retired
 
@@ -78,7 +83,7 @@ class Peer:
         return math.hypot(self.goal[0] - self.x, self.goal[1] - self.y)
 
     def is_under_way(self) -> bool:
-        return self.distance_to_go() > 2 * self.robot.radius and not self.retired
+        return self.distance_to_go() > 2.0 * self.robot.radius and not self.retired
 
     def retire(self, position: Vector) -> None:
         self.retired = True
@@ -122,20 +127,12 @@ class Peer:
             at += message.ACCOUNT_SIZE
         self.settled = True
 
-    def compose(self, opening: list[float], closing: list[float], now: float) -> list[float]:
-        """The packet for this peer, between the parts that are the same for everyone."""
+    def compose(self, opening: list[float], now: float) -> list[float]:
+        """The header and accounts for this peer. `opening` is the same for everyone."""
         self._sent += 1.0
         lead = self._lead + CLOCK_DRIFT * now if self.incarnation else 0.0
-        packet = [
-            *opening,
-            float(self.index),
-            self._sent,
-            self.incarnation,
-            self.stops,
-            lead,
-            self.period,
-        ]
+        own = [float(self.index), self._sent, self.incarnation, self.stops, lead, self.period]
+        packet = opening + own
         for account in self.accounts:
             packet += (account.y, account.price, account.given, account.heard)
-        packet += closing
         return packet

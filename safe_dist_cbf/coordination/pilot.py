@@ -41,9 +41,8 @@ class Pilot:
         self.request = _NO_REQUEST if self._external else None
         self.goal = robot.goal or (robot.start.x, robot.start.y)
 
-    @property
-    def needs_shapes(self) -> bool:
-        return self._unstick is not None and self._unstick.needs_shapes
+    def sight(self) -> float:
+        return -math.inf if self._unstick is None else self._unstick.sight()
 
     def set_goal(self, goal: Vector) -> None:
         self.goal, self._broke_ranks = goal, False

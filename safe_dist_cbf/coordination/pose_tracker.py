@@ -4,7 +4,7 @@ import math
 from collections import deque
 
 from safe_dist_cbf.coordination.status import State
-from safe_dist_cbf.models.geometry import Pose, Twist, is_plausible
+from safe_dist_cbf.models.geometry import Pose, Twist, clamp, is_plausible
 from safe_dist_cbf.models.robot import Robot
 
 _JUMP_ALLOWANCE = 0.05
@@ -68,7 +68,7 @@ class PoseTracker:
             return
         if started and self.pose is not None and not self._trust_next:
             step = math.hypot(pose.x - self.pose.x, pose.y - self.pose.y)
-            if step > self._longest_step(time - self._measured_at):
+            if step > _JUMP_ALLOWANCE and step > self._longest_step(time - self._measured_at):
                 self._rejection, self._jump = State.POSE_JUMP, step
                 return
         self.pose, self._measured_at = pose, time
@@ -84,7 +84,9 @@ class PoseTracker:
     def _wind_odometer(self, now: float) -> None:
         odometer, robot, commanded = self._odometer, self._robot, self._commanded_speed
         last, path, turn = odometer[-1] if odometer else (now, 0.0, 0.0)
-        elapsed = min(max(now - last, 0.0), robot.command_timeout + robot.braking_time)
+        elapsed = (
+            clamp(now - last, robot.command_timeout + robot.braking_time) if now > last else 0.0
+        )
         fastest = commanded
         if robot.braking_time and self.speed > commanded:
             # The velocity slews in a straight line, over a gap of at most both speeds together.

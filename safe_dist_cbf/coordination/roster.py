@@ -51,10 +51,10 @@ class Roster:
 
     def put_to_sleep(self, now: float) -> None:
         """Let each peer sleep for the period that both we and it can do without news."""
-        tick, oldest = 1 / self._team.rate, 0.0
+        tick, oldest = 1.0 / self._team.rate, 0.0
         for peer in list(self.awake.values()):
             expected = peer.settled and not peer.retired
-            if expected and now - peer.arrived_at > SILENCE + 3 * peer.period:
+            if expected and now - peer.arrived_at > SILENCE + 3.0 * peer.period:
                 self._silent[peer.index] = peer
             period = peer.period if peer.period < peer.asked_period else peer.asked_period
             if period > tick:
@@ -66,13 +66,13 @@ class Roster:
         self._oldest = oldest
 
     def unheard(self) -> Peer | None:
-        return next(iter(self._silent.values()), None)
+        return next(iter(self._silent.values())) if self._silent else None
 
     def traffic(self) -> Traffic:
         return Traffic(self._received, self._lost, self._dropped, self._oldest, *self._last_drop)
 
     def retire(self, index: int, position: Vector) -> None:
-        self.orders.retired[index] = position
+        self.orders.retire(index, position)
         if index in self.peers:
             self.peers[index].retire(position)
             self._silent.pop(index, None)
@@ -89,7 +89,11 @@ class Roster:
         if (fault := message.fault_in(packet, self._fingerprint)) is not None:
             return fault
         peer = self.peers.get(packet[message.SENDER])  # type: ignore[call-overload]  # 3.0 finds 3
-        if peer is None or packet[message.RECIPIENT] != self._me or packet[message.INCARNATION] < 1:
+        if (
+            peer is None
+            or packet[message.RECIPIENT] != self._me
+            or packet[message.INCARNATION] < 1.0
+        ):
             return Drop.MALFORMED
         end = message.HEADER_SIZE + message.ACCOUNT_SIZE * len(peer.accounts)
         has_more = len(packet) != end

@@ -83,7 +83,7 @@ class TeamBudget:
 
     def _move_y(self, live: list[tuple[Peer, Account]], weight: float, now: float) -> None:
         disagreement = sum([self._price - account.peer_price for _, account in live])
-        age = sum([self._age(peer, now) for peer, _ in live]) / len(live)
+        age = sum([peer.age_in_ticks(now, self._tick) for peer, _ in live]) / len(live)
         step = laws.y_step(self._settings, disagreement, self._tick, weight * self._coupling * age)
         self.y += step
         for _, account in self.links:
@@ -173,10 +173,8 @@ class TeamBudget:
         return max(balance - account.peer_price, 0.0) / self._link_stiffness(peer, now)
 
     def _link_stiffness(self, peer: Peer, now: float) -> float:
-        return (1 + max(len(self.links), self._degrees[peer.index])) * self._age(peer, now)
-
-    def _age(self, peer: Peer, now: float) -> float:
-        return max((now - peer.heard_at) / self._tick, 1.0)
+        degree = max(len(self.links), self._degrees[peer.index])
+        return (1 + degree) * peer.age_in_ticks(now, self._tick)
 
     def _weight(self, peers: Iterable[Peer]) -> float:
         """dc/de = 1/|a|^2, for the one among us and `peers` whose multiplier moves most."""

@@ -1,11 +1,11 @@
 """Gets a robot out of a deadlock. It changes only the nominal command, so never safety."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from safe_dist_cbf.coordination.courtesy import Courtesy
 from safe_dist_cbf.coordination.demands import Demands
-from safe_dist_cbf.coordination.detour import GREATEST_TURN, RIGHT, Shape, detour
+from safe_dist_cbf.coordination.detour import GREATEST_TURN, RIGHT, detour
 from safe_dist_cbf.coordination.local_qp import Solution
 from safe_dist_cbf.coordination.manners import Manners
 from safe_dist_cbf.coordination.peer import Peer
@@ -42,17 +42,19 @@ class Unstick:
         self._detouring = False
 
     @property
-    def needs_shapes(self) -> bool:
-        """Whether this tick's `Demands` must hold the shapes of the surroundings."""
-        return self._detouring and not self._countdown
-
-    @property
     def struggling(self) -> bool:
         """Whether the robot is still going round things after its first manner has failed."""
         return self._detouring and self._manners.failures > 0
 
     def start_afresh(self) -> None:
         self._manners.start_afresh()
+
+    def sight(self) -> float:
+        """How far round the robot this tick's `Demands` must gather shapes."""
+        if self._countdown or not (self._detouring and self._errand):
+            return -math.inf
+        ahead = self._manners.current.foresight * math.hypot(*self._velocity)
+        return min(ahead + self._scale / 2, self._errand)
 
     def bend(self, velocity: Vector, errand: float) -> Vector:
         """`errand` is how many metres the robot still wants to go."""
@@ -77,27 +79,31 @@ class Unstick:
             self._countdown -= 1
             return
         self._countdown = self._ticks_per_plan - 1
-        self._feel(demands, solution)
+        blocked = self._feel(demands, solution)
+        if demands.sight > 0.0:
+            turn = self._way_round(demands)
+        else:
+            turn, self._detouring = 0.0, blocked > _BEARABLE_BLOCKAGE
+        self._planned_turn = clamp(turn + self._sidling(), GREATEST_TURN)
         self._manners.review(now, distance)
         self._courtesy.heed(now, demands.pose, distance, peers)
         self._room_made = self._courtesy.velocity(self._errand)
-        turn = self._way_round(demands.shapes) if demands.shapes and self._errand else 0.0
-        self._planned_turn = clamp(turn + self._sidling(), GREATEST_TURN)
 
-    def _feel(self, demands: Demands, solution: Solution) -> None:
-        """A jam is solid things pushing back, and speed lost, both as fractions of the wish."""
+    def _feel(self, demands: Demands, solution: Solution) -> float:
+        """How hard solid things push back, as a fraction of the wish. With speed lost, a jam."""
         speed, pushed_back = demands.speed or 1.0, 0.0
         for index, multiplier in solution.multipliers.items():
             if demands.rows[index].solid:
                 pushed_back += multiplier
         blocked, slowed = pushed_back / speed, 1 - math.hypot(*solution.velocity) / speed
         self._jam += (min(blocked, slowed) - self._jam) * self._smoothing
-        self._detouring = blocked > _BEARABLE_BLOCKAGE or (self._detouring and bool(demands.shapes))
+        return blocked
 
-    def _way_round(self, shapes: Sequence[Shape]) -> float:
-        (x, y), errand, manner = self._velocity, self._errand, self._manners.current
-        reach = min(manner.foresight * math.hypot(x, y) + self._scale / 2, errand)
-        self._side, turn = detour(shapes, math.atan2(y, x), errand, reach, manner, self._side)
+    def _way_round(self, demands: Demands) -> float:
+        course, manner = math.atan2(self._velocity[1], self._velocity[0]), self._manners.current
+        self._side, turn = detour(
+            demands.shapes, course, self._errand, demands.sight, manner, self._side
+        )
         self._detouring = self._side != 0
         return self._side * turn
 
