@@ -5,11 +5,14 @@ import math
 import random
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from tqdm import tqdm
 
+from benchmarks.lasers import obstacles_of, seen_only_by_laser
 from benchmarks.outcome import outcome_of
 from benchmarks.random_scenario import random_trial, team_size
 from benchmarks.safeguards import REMOVALS
@@ -28,9 +31,10 @@ class Verdict(NamedTuple):
     arrived: bool
 
 
-def judge(seed: int, seconds: float = math.inf) -> Verdict:
+def judge(seed: int, seconds: float = math.inf, lasers: bool = False) -> Verdict:
     scenario, should_arrive = random_trial(seed)
-    outcome = outcome_of(replace(scenario, duration=min(scenario.duration, seconds)), seed)
+    with seen_only_by_laser(scenario) if lasers else nullcontext():
+        outcome = outcome_of(replace(scenario, duration=min(scenario.duration, seconds)), seed)
     return Verdict(
         seed,
         outcome.safe,
@@ -51,9 +55,10 @@ def first_violation(safeguard: str, seeds: range) -> Verdict | None:
     return None
 
 
-def run_campaign(seeds: range, pool: ProcessPoolExecutor) -> bool:
-    verdicts = []
-    for verdict in tqdm(pool.map(judge, seeds), total=len(seeds), disable=None):
+def run_campaign(span: range, lasers: bool, pool: ProcessPoolExecutor) -> bool:
+    seeds = [seed for seed in span if not lasers or obstacles_of(random_trial(seed).scenario)]
+    verdicts, runs = [], pool.map(partial(judge, lasers=lasers), seeds)
+    for verdict in tqdm(runs, total=len(seeds), disable=None):
         verdicts.append(verdict)
         if not verdict.safe or verdict.should_arrive > verdict.arrived:
             print(verdict, flush=True)
@@ -86,6 +91,9 @@ def main() -> int:
     parser.add_argument("--count", type=int, default=1000)
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument(
+        "--lasers", action="store_true", help="hide the obstacles, and use a `scan` barrier"
+    )
+    parser.add_argument(
         "--without",
         nargs="*",
         metavar="SAFEGUARD",
@@ -95,7 +103,7 @@ def main() -> int:
     seeds = range(arguments.first, arguments.first + arguments.count)
     with ProcessPoolExecutor(arguments.jobs) as pool:
         if arguments.without is None:
-            return 0 if run_campaign(seeds, pool) else 1
+            return 0 if run_campaign(seeds, arguments.lasers, pool) else 1
         return 0 if run_removals(arguments.without or list(REMOVALS), seeds, pool) else 1
 
 
