@@ -1,15 +1,17 @@
-"""A progress bar that appears only once the work has proved long."""
+"""The progress of work on a run or a bag, in its seconds."""
 
 import sys
 
 from tqdm import tqdm
+
+from safe_dist_cbf.late_bar import late_bar
 
 
 def progress_bar(label: str, total: float | None, unit: str = "s") -> tqdm:
     """On standard error; in a log, where each update stays, only every few seconds."""
     live = sys.stderr.isatty()
     counter = "{n:.0f} {unit}" if total is None else "|{bar}| {n:.0f}/{total:.0f} {unit}"
-    return tqdm(
+    return late_bar(
         desc=label,
         total=total,
         unit=unit,

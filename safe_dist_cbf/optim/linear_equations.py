@@ -7,9 +7,9 @@ from typing import Any
 import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
-from tqdm import tqdm
 
 from safe_dist_cbf.errors import InputError, RunError
+from safe_dist_cbf.late_bar import late_bar
 from safe_dist_cbf.optim.arrays import Array, finite_array, for_products, largest
 from safe_dist_cbf.optim.graphs import checked_graph, laplacian, require_one_per_agent
 from safe_dist_cbf.optim.integration import integrate
@@ -74,7 +74,7 @@ def solve_linear(
         return np.ravel(solver_rates(links, imbalance, times_transpose, estimates))
 
     error = limits.tolerance / 100 / max(1.0, largest(own_matrices))
-    with tqdm(desc="solve_linear", unit=" rounds", disable=not progress, delay=1) as bar:
+    with late_bar(desc="solve_linear", unit=" rounds", disable=not progress, delay=1) as bar:
         for rounds, state, _ in integrate(rate, np.zeros(2 * own_vectors.size), error):
             if rounds > limits.max_rounds:
                 break

@@ -8,9 +8,9 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from safe_dist_cbf.errors import InputError
+from safe_dist_cbf.late_bar import late_bar
 from safe_dist_cbf.optim.arrays import Array, largest
 from safe_dist_cbf.optim.assumptions import AssumptionError
 from safe_dist_cbf.optim.central import require_feasible
@@ -45,7 +45,7 @@ def solve(
         warm_start.method != method or warm_start._state.size != prepared.layout.owners.size
     ):
         raise InputError(f"warm_start must be a run of {method} on a problem of this shape")
-    bar = tqdm(desc=method, unit=" rounds", disable=not progress, delay=1, leave=False)
+    bar = late_bar(desc=method, unit=" rounds", disable=not progress, delay=1, leave=False)
     with bar, np.errstate(all="ignore"):  # overflow is reported as divergence
         run = _Run(prepared, warm_start._state if warm_start else prepared.initial_state())
         status, reason = run.follow(stop, bar)

@@ -10,7 +10,8 @@ import safe_dist_cbf
 
 PACKAGE = Path(safe_dist_cbf.__file__).parent
 LAYERS = [
-    {"errors", "models"},
+    {"errors", "late_bar"},
+    {"models"},
     {"barriers", "tasks"},
     {"coordination"},
     {"scenario"},
@@ -31,12 +32,12 @@ def imports_of(part):
                 yield from ([*node.module.split("."), alias.name] for alias in node.names)
 
 
-@pytest.mark.parametrize("part", sorted(set(HEIGHT) - {"errors"}))
+@pytest.mark.parametrize("part", sorted(set(HEIGHT) - LAYERS[0]))
 def test_a_part_imports_only_from_below(part):
     imports = list(imports_of(part))
     ours = {name[1] for name in imports if name[0] == "safe_dist_cbf"} - {part}
     assert imports
-    assert all(HEIGHT[other] < HEIGHT[part] or other == "errors" for other in ours)
+    assert all(HEIGHT[other] < HEIGHT[part] for other in ours)
     assert part == "cli" or "optim" not in ours
     assert part == "ros" or "rclpy" not in {name[0] for name in imports}
 
