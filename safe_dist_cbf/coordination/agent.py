@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 from safe_dist_cbf.barriers.base import RobotBarrier
 from safe_dist_cbf.barriers.scan import LaserScan, Scan
-from safe_dist_cbf.coordination import message
 from safe_dist_cbf.coordination.budgets import Budgets
 from safe_dist_cbf.coordination.demands import Demands, NotFiniteError
 from safe_dist_cbf.coordination.drive import Command, drive
@@ -15,6 +14,7 @@ from safe_dist_cbf.coordination.pilot import Pilot
 from safe_dist_cbf.coordination.pose_tracker import PoseTracker
 from safe_dist_cbf.coordination.readiness import Readiness
 from safe_dist_cbf.coordination.roster import Roster
+from safe_dist_cbf.coordination.scan_tracker import ScanTracker
 from safe_dist_cbf.coordination.status import State, Status
 from safe_dist_cbf.coordination.team import Team
 from safe_dist_cbf.errors import InputError
@@ -45,11 +45,9 @@ class Agent:
             for barrier in team.barriers
             if isinstance(barrier, RobotBarrier)
         ]
-        self._scanner = next((b for b in team.barriers if isinstance(b, Scan)), None)
-        self._scan_gain = team.gain(self._scanner, self._robot.hold) if self._scanner else 0.0
-        self._scan_time = -math.inf
-        self._returns: list[tuple[float, float]] = []
-        memory = max(self._robot.pose_timeout, self._scanner.timeout if self._scanner else 0.0)
+        scan = next((barrier for barrier in team.barriers if isinstance(barrier, Scan)), None)
+        self._scans = ScanTracker(scan, team.gain(scan, self._robot.hold)) if scan else None
+        memory = max(self._robot.pose_timeout, scan.timeout if scan else 0.0)
         self._tracker = PoseTracker(self._robot, memory)
         self._roster = Roster(team, self._me, incarnation)
         self._budgets = Budgets(team, self._me, self._roster)
@@ -94,10 +92,8 @@ class Agent:
         self._tracker.update(now, pose, self._readiness.started)
         if request is not None:
             self._pilot.take_request(request)
-        if scan is not None and self._scanner is not None and scan.time != self._scan_time:
-            usable = len(scan.ranges) and math.isfinite(sum(scan[:3]))
-            self._scan_time = min(scan.time, now) if usable else -math.inf
-            self._returns = self._scanner.nearest_returns(scan) if usable else []
+        if scan is not None and self._scans is not None:
+            self._scans.update(now, scan)
 
     def listen(self, inbox: Sequence[Packet]) -> None:
         self._roster.read(inbox, self._now, self._readiness.started)
@@ -156,31 +152,11 @@ class Agent:
         return Decision(command.twist, command.velocity, command.nominal, outbox, status)
 
     def speak(self) -> list[tuple[str, Packet]]:
-        roster, pose = self._roster, self._tracker.pose
-        x, y, doubt = (pose.x, pose.y, self._tracker.doubt) if pose else (0.0, 0.0, message.UNKNOWN)
-        goal_x, goal_y = self._pilot.goal
-        opening = [
-            message.OUR_VERSION,
-            float(self._team.fingerprint),
-            float(self._me),
-            roster.incarnation,
-            self._now,
-            x,
-            y,
-            doubt,
-            goal_x,
-            goal_y,
-            self._time() if self._readiness.started else message.UNKNOWN,
-            self._readiness.level,
-            roster.orders.team_stops,
-            roster.orders.stops,
-        ]
-        outbox: list[tuple[str, Packet]] = []
-        for peer in roster.awake.values():
-            packet = peer.compose(opening, self._now)
-            packet += roster.orders.retirements
-            outbox.append((peer.robot.name, packet))
-        return outbox
+        tracker, readiness = self._tracker, self._readiness
+        time = self._time() if readiness.started else None
+        return self._roster.write(
+            self._now, tracker.pose, tracker.doubt, self._pilot.goal, time, readiness.level
+        )
 
     def _time(self) -> float:
         time = self._now - self._roster.epoch
@@ -212,8 +188,8 @@ class Agent:
             return State.NOT_FINITE, self._not_finite
         if not self._readiness.started:
             return self._readiness.obstacle
-        if self._scanner is not None and self._now - self._scan_time > self._scanner.timeout:
-            return State.STALE_SCAN, self._scanner.name
+        if self._scans is not None and self._scans.is_stale(self._now):
+            return State.STALE_SCAN, self._scans.barrier.name
         if self._pilot.lacks_request(self._now):
             return State.STALE_REQUEST, ""
         return None
@@ -264,9 +240,8 @@ class Agent:
             return Demands(robot, pose, tracker, speed, sway)
         for barrier, gain in self._own_barriers:
             demands.keep(barrier, gain, fail_stop)
-        if self._scanner is not None:
-            moved = tracker.moved_since(self._scan_time)
-            demands.keep_clear_of_returns(self._scanner, self._scan_gain, self._returns, moved)
+        if self._scans is not None:
+            self._scans.demand(demands, tracker)
         return demands
 
     def _state(self, demands: Demands, solution: Solution) -> tuple[State, str]:

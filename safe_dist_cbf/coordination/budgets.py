@@ -11,7 +11,6 @@ from safe_dist_cbf.models.geometry import Pose
 
 _NEGOTIATING_LAWS = ("sign", "gradient", "edge")
 _BEACONS_BEFORE_CLOSE = 2.0
-_NONE: tuple[float, ...] = ()
 
 
 class Budgets:
@@ -39,7 +38,8 @@ class Budgets:
 
     def y_and_multipliers(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
         """Of each team barrier, and zero for one that this robot is not in."""
-        y = multipliers = _NONE
+        y: tuple[float, ...] = ()
+        multipliers: tuple[float, ...] = ()
         for budget in self._by_barrier:
             y += (budget.y if budget else 0.0,)
             multipliers += (budget.multiplier if budget else 0.0,)
@@ -82,10 +82,8 @@ class Budgets:
             if peer.linked or slack <= 0.0:
                 peer.period = 0.0
             else:
-                closing = _BEACONS_BEFORE_CLOSE * (speed + peer.robot.max_speed)
-                peer.period = (
-                    slack / closing if slack < SLOWEST_BEACON * closing else SLOWEST_BEACON
-                )
+                pace = _BEACONS_BEFORE_CLOSE * (speed + peer.robot.max_speed)
+                peer.period = slack / pace if slack < SLOWEST_BEACON * pace else SLOWEST_BEACON
 
     def take_multipliers(self, multipliers: dict[int, float], speed: float) -> None:
         for budget in self.shared:

@@ -31,7 +31,7 @@ class PairBudget(Account):
         "_budget",
         "_gain",
         "_limit",
-        "_own_part_of_braking",
+        "_own_braking_part",
         "_peer",
         "_side",
         "_standoff",
@@ -45,9 +45,7 @@ class PairBudget(Account):
         self._limit = barrier.limit(robot, peer.robot)
         self._standoff = standoff(team, robot, peer.robot, self._limit) if barrier.side > 0 else 0.0
         self._braking = robot.braking_distance + peer.robot.braking_distance
-        self._own_part_of_braking = (
-            robot.braking_distance and robot.braking_distance / self._braking
-        )
+        self._own_braking_part = robot.braking_distance / self._braking if self._braking else 0.0
         self._budget = 0.0
         self.row = -1
 
@@ -88,7 +86,7 @@ class PairBudget(Account):
         share, reserve = 0.5 - self.given + self.heard, self._braking
         if peer.retired:
             share, self._standoff = 1.0, 0.0
-        if portion := self._own_part_of_braking:
+        if portion := self._own_braking_part:
             reserve = demands.braking_reserve(portion * room, peer.robot.name) / portion
         self._budget = gain * (room - reserve) if room > reserve else 0.0
         self.row, self.price = -1, 0.0
@@ -98,10 +96,8 @@ class PairBudget(Account):
                 demands.outside = self._barrier.name
         if (free := room - self._braking - self._standoff) < demands.sight:
             demands.shapes.append(self._shape(self._bearing(dx, dy), distance, free))
-        needed = FULL_SPEED_ROOM * self._braking + self._standoff
-        return (
-            room - needed - demands.robot.max_speed / (gain * (share if share > GUARD else GUARD))
-        )
+        binding_room = demands.robot.max_speed / (gain * (share if share > GUARD else GUARD))
+        return room - (FULL_SPEED_ROOM * self._braking + self._standoff) - binding_room
 
     def _bearing(self, dx: float, dy: float) -> float:
         """Of the danger: towards the peer, or away from one that must stay in range."""

@@ -1,4 +1,4 @@
-"""A robot's teammates: reading their packets, and deciding who needs attention on this tick."""
+"""A robot's teammates: the packets from and to them, and who needs attention on this tick."""
 
 import heapq
 import math
@@ -10,7 +10,7 @@ from safe_dist_cbf.coordination.peer import SILENCE, Peer
 from safe_dist_cbf.coordination.standing_orders import StandingOrders
 from safe_dist_cbf.coordination.status import Drop, Traffic
 from safe_dist_cbf.coordination.team import Team
-from safe_dist_cbf.models.geometry import Vector
+from safe_dist_cbf.models.geometry import Pose, Vector
 
 SLOWEST_BEACON = 4.0
 
@@ -77,6 +77,39 @@ class Roster:
             self.peers[index].retire(position)
             self._silent.pop(index, None)
         self.wake_all()
+
+    def write(
+        self,
+        now: float,
+        pose: Pose | None,
+        doubt: float,
+        goal: Vector,
+        time: float | None,
+        readiness: float,
+    ) -> list[tuple[str, Packet]]:
+        """A packet for each teammate that is awake, with its name."""
+        opening = [
+            message.OUR_VERSION,
+            self._fingerprint,
+            self._me,
+            self.incarnation,
+            now,
+            pose.x if pose else 0.0,
+            pose.y if pose else 0.0,
+            doubt if pose else message.UNKNOWN,
+            goal[0],
+            goal[1],
+            message.UNKNOWN if time is None else time,
+            readiness,
+            self.orders.team_stops,
+            self.orders.stops,
+        ]
+        outbox: list[tuple[str, Packet]] = []
+        for peer in self.awake.values():
+            packet = peer.compose(opening, now)
+            packet += self.orders.retirements
+            outbox.append((peer.robot.name, packet))
+        return outbox
 
     def read(self, inbox: Iterable[Packet], now: float, started: bool) -> None:
         for packet in inbox:
