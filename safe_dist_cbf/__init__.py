@@ -1,6 +1,7 @@
 """Distributed control barrier functions that keep a team of mobile robots safe.
 
-The names in `__all__`, here and in `safe_dist_cbf.optim`, are public. All else is private.
+The names in `__all__`, here and in `scenario`, `gazebo` and `optim`, are public. All else is
+private.
 """
 
 import importlib

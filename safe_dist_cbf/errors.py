@@ -1,4 +1,4 @@
-"""The exceptions that this package raises on purpose."""
+"""The exceptions that this package raises on purpose, and their exit statuses."""
 
 
 class SafeDistCbfError(Exception):
@@ -6,8 +6,15 @@ class SafeDistCbfError(Exception):
 
 
 class InputError(SafeDistCbfError):
-    """A file, option or problem that the user gave is wrong (exit status 2)."""
+    """A file, option or problem that the user gave is wrong."""
 
 
 class RunError(SafeDistCbfError):
-    """The input was good but the work could not be finished (exit status 3)."""
+    """The input was good but the work could not be finished."""
+
+
+BAD_INPUT, RUN_FAILED = 2, 3
+
+
+def exit_status(error: Exception) -> int:
+    return BAD_INPUT if isinstance(error, InputError) else RUN_FAILED

@@ -9,7 +9,7 @@ import numpy as np
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
-from safe_dist_cbf.models.geometry import Pose
+from safe_dist_cbf.models.geometry import Pose, heading_of
 
 NANOSECONDS = 10**9
 CLOCK = "rosgraph_msgs/msg/Clock"
@@ -56,7 +56,7 @@ def read_pose(data: bytes, message_type: str) -> tuple[Pose, int | None]:
         return Pose(message.x, message.y, message.theta), None
     pose = getattr(message.pose, "pose", message.pose)
     q = pose.orientation
-    yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+    yaw = heading_of(q.x, q.y, q.z, q.w, otherwise=0.0)  # The position can be judged all the same.
     return Pose(pose.position.x, pose.position.y, yaw), _nanoseconds(message.header.stamp)
 
 

@@ -5,7 +5,7 @@ import importlib
 import sys
 from collections.abc import Sequence
 
-from safe_dist_cbf.errors import InputError, SafeDistCbfError
+from safe_dist_cbf.errors import RUN_FAILED, SafeDistCbfError, exit_status
 
 # Each names a module here with `add_arguments(parser)` and `execute(arguments) -> int`.
 COMMANDS = {
@@ -17,7 +17,6 @@ COMMANDS = {
     "replay": "re-run the controllers on a bag's inputs and compare their commands",
     "optimize": "solve a static example with a distributed optimisation method",
 }
-BAD_INPUT, RUN_FAILED = 2, 3
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -39,7 +38,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return int(command.execute(arguments))
     except (SafeDistCbfError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
-        return BAD_INPUT if isinstance(error, InputError) else RUN_FAILED
+        return exit_status(error)
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return RUN_FAILED

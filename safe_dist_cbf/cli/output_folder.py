@@ -9,6 +9,7 @@ from pathlib import Path
 
 from safe_dist_cbf.errors import InputError
 
+BAG = "bag"
 MANIFEST = ".safe_dist_cbf.json"
 _UNFINISHED = "unfinished"
 

@@ -5,9 +5,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from safe_dist_cbf.cli.main import BAD_INPUT
 from safe_dist_cbf.cli.options import add_scenario
-from safe_dist_cbf.errors import InputError, RunError
+from safe_dist_cbf.errors import BAD_INPUT, InputError, RunError
 from safe_dist_cbf.ros.lifetime import Lifetime
 from safe_dist_cbf.ros.plan import Planner
 from safe_dist_cbf.ros.supervisor import Supervisor

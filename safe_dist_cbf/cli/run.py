@@ -6,10 +6,9 @@ import tempfile
 from pathlib import Path
 
 from safe_dist_cbf.analysis.outputs import OUTPUTS, PAGE, SUMMARY, report_bag
-from safe_dist_cbf.cli.main import RUN_FAILED
 from safe_dist_cbf.cli.options import add_no_report, add_out, add_scenario, out_from
-from safe_dist_cbf.cli.output_folder import output_folder
-from safe_dist_cbf.errors import InputError, RunError
+from safe_dist_cbf.cli.output_folder import BAG, output_folder
+from safe_dist_cbf.errors import RUN_FAILED, InputError, RunError
 from safe_dist_cbf.ros.lifetime import Lifetime
 from safe_dist_cbf.ros.network import private_network
 from safe_dist_cbf.ros.plan import Planner
@@ -17,7 +16,6 @@ from safe_dist_cbf.ros.supervisor import Supervisor
 from safe_dist_cbf.ros.team_run import TeamRun, Viewer
 from safe_dist_cbf.scenario.model import Faults, Scenario
 
-BAG = "bag"
 # The progress bar and the bag have every status, so the nodes need only speak of failures.
 _QUIET = ("--log-level", "error", "--disable-external-lib-logs")
 

@@ -12,11 +12,11 @@ from safe_dist_cbf.analysis.pipeline import Analysis
 from safe_dist_cbf.analysis.simulation import blocks_of_frames, recorded
 from safe_dist_cbf.analysis.summary import Summary
 from safe_dist_cbf.cli import options
-from safe_dist_cbf.cli.output_folder import output_folder
+from safe_dist_cbf.cli.output_folder import BAG, output_folder
 from safe_dist_cbf.scenario import Scenario, load_scenario
 from safe_dist_cbf.sim.simulator import simulate
 
-BAG, COMPARED = "bag", "compare"
+COMPARED = "compare"
 BASELINES = ("none", "central", "fixed")
 
 

@@ -8,7 +8,7 @@ import json
 import os
 import sys
 
-from safe_dist_cbf.errors import InputError, SafeDistCbfError
+from safe_dist_cbf.errors import SafeDistCbfError, exit_status
 from safe_dist_cbf.ros.lifetime import Lifetime
 
 
@@ -28,7 +28,7 @@ def main() -> int:
             module.serve(node, **settings)
     except (SafeDistCbfError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 3
+        return exit_status(error)
     return 0
 
 

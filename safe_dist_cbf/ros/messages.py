@@ -7,7 +7,7 @@ from typing import Any
 from geometry_msgs import msg as geometry
 
 from safe_dist_cbf.errors import InputError
-from safe_dist_cbf.models.geometry import Pose, Twist
+from safe_dist_cbf.models.geometry import Pose, Twist, heading_of
 
 TWIST_CLASSES = {"twist": geometry.Twist, "twist_stamped": geometry.TwistStamped}
 WORLD_FRAME = "world"
@@ -43,10 +43,8 @@ def read_pose(message: Any) -> Pose:
             message.x, message.y, message.theta if math.isfinite(message.theta) else math.nan
         )
     pose = getattr(message.pose, "pose", message.pose)
-    x, y, z, w = pose.orientation.x, pose.orientation.y, pose.orientation.z, pose.orientation.w
-    sine, cosine = 2 * (w * z + x * y), w * w + x * x - y * y - z * z
-    # A quaternion of zeros is no heading at all.
-    heading = math.atan2(sine, cosine) if sine or cosine else math.nan
+    q = pose.orientation
+    heading = heading_of(q.x, q.y, q.z, q.w, otherwise=math.nan)
     return Pose(pose.position.x, pose.position.y, heading)
 
 
