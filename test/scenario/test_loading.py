@@ -139,9 +139,7 @@ def test_the_schema_has_exactly_the_fields_of_the_classes():
 @given(
     numbers=st.lists(st.floats(-1e9, 1e9), min_size=3, max_size=3),
     robot=st.sampled_from(["no", "null", "On", "_1", "e3", "nan"]),
-    label=st.text(
-        st.characters(exclude_categories=["Cs"], exclude_characters="\ufffd"), max_size=60
-    )
+    label=st.text(max_size=60).filter(lambda text: "\ufffd" not in text)
     | st.sampled_from(["1e3", "~", "a: b", "<<", "x\n\t# y", "e\u0301\xa0 z"]),
 )
 def test_text_loads_to_the_same_scenario(numbers, robot, label):
