@@ -54,7 +54,7 @@ setup(
     ],
     extras_require={
         "ros": ROS_WHEELS,
-        "test": ["hypothesis", "playwright", "pytest>=7"],
+        "test": ["hypothesis", "playwright", "pytest"],
         "lint": ["mypy==2.5.0", "ruff==0.17.8", "types-PyYAML"],
     },
     entry_points={"console_scripts": [f"safe-dist-cbf = {PACKAGE}.cli.main:main"]},

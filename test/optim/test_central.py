@@ -4,6 +4,7 @@ import pytest
 import qpsolvers
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from optim.marks import needs_clarabel
 from optim.random_problems import SIZE, bowl, distance, soft_bowl
 
 from safe_dist_cbf.errors import InputError, RunError
@@ -73,6 +74,7 @@ def test_an_infeasible_problem_is_named(low, solver):
         solver(Problem(ALONE, {0: Quadratic(1, 0)}, constraints))
 
 
+@needs_clarabel
 def test_an_unbounded_problem_is_named():
     with pytest.raises(InputError, match="unbounded"):
         solve_central(Problem(ALONE, {0: Affine([1])}))

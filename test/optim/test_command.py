@@ -2,6 +2,7 @@ import csv
 import json
 
 import pytest
+from optim.marks import needs_clarabel
 
 from safe_dist_cbf.cli.main import main
 
@@ -51,6 +52,7 @@ def test_mpc_closes_the_loop(tmp_path):
     assert (tmp_path / "closed_loop.png").exists()
 
 
+@needs_clarabel
 def test_a_spent_budget_is_no_result(tmp_path, capsys):
     assert optimize(tmp_path, "production --set max_rounds=1e1") == 3
     assert "spent its budget of 10 rounds" in capsys.readouterr().err

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from optim.marks import needs_clarabel
 from optim.random_problems import watch_constraints
 
 from safe_dist_cbf.optim import EXAMPLES, run_mpc, solve, solve_central
@@ -17,6 +18,7 @@ OPTIMAL_COST_AND_ACCURACY = {
     "dispatch_clusters": (-26.926711, 1e-4),
     "dispatch_limits": (-25.874971, 1e-4),
 }
+PRODUCTION = pytest.param("production", marks=needs_clarabel)
 
 
 @cache
@@ -24,7 +26,7 @@ def run_of(name):
     return solve(EXAMPLES[name].problem(), EXAMPLES[name].method)
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("name", [PRODUCTION, *sorted(set(EXAMPLES) - {"production"})])
 def test_own_method_and_central_solver_reach_the_optimum(name):
     optimal_cost, accuracy = OPTIMAL_COST_AND_ACCURACY[name]
     assert solve_central(EXAMPLES[name].problem()).cost == pytest.approx(optimal_cost, rel=1e-7)
@@ -32,11 +34,12 @@ def test_own_method_and_central_solver_reach_the_optimum(name):
     assert run_of(name).cost == pytest.approx(optimal_cost, rel=accuracy)
 
 
-@pytest.mark.parametrize("name", ["production", "two_resources"])
+@pytest.mark.parametrize("name", [PRODUCTION, "two_resources"])
 def test_anytime_methods_never_violate(name):
     assert run_of(name).worst_violation <= 1e-6
 
 
+@needs_clarabel
 def test_production_follows_the_known_trajectory():
     costs = run_of("production").history.cost
     optimum = solve_central(EXAMPLES["production"].problem())
@@ -46,6 +49,7 @@ def test_production_follows_the_known_trajectory():
     assert optimum.multipliers[:3] == pytest.approx([19.6667, 20.6667, 13.1111], abs=1e-4)
 
 
+@needs_clarabel
 def test_production_sends_six_scalars_each_way_on_each_of_eight_edges():
     run = run_of("production")
     assert run.scalars_sent == run.rounds * 6 * 2 * 8

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from optim.marks import needs_clarabel
 from optim.random_problems import (
     bowl,
     distance,
@@ -71,6 +72,7 @@ def kinked_bowl(random):
     return bowl(random) + Maximum(Affine([1.5, 0]), Affine([-1.5, 0]))
 
 
+@needs_clarabel
 @pytest.mark.parametrize("options", [{}, {"penalised": True}], ids=str)
 @settings(max_examples=2)
 @given(seed=seeds)
@@ -86,11 +88,13 @@ def kink_problem(target):
     return Problem(nx.path_graph("ab"), costs, [limit], start={"a": 1, "b": 0})
 
 
+@needs_clarabel
 def test_projected_saddle_comes_to_rest_on_a_kink():
     run = solve(kink_problem(target=2), "projected-saddle", step=0.1)
     assert distance(run.x, {"a": 0, "b": 1.5}) < 1e-6
 
 
+@needs_clarabel
 def test_violation_free_takes_a_kinked_cost():
     run = solve(kink_problem(target=4), "violation-free", step=0.1)
     assert distance(run.x, {"a": 1.5, "b": 3}) < 1e-3
