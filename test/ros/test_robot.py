@@ -171,6 +171,23 @@ def test_a_scan_is_late_by_its_own_timeout(start, lab, tmp_path):
     lab.await_words("a", "messages on /a/scan come late")
 
 
+def test_pose_latency_counts_towards_a_late_pose(start, lab, tmp_path):
+    base = StandIn(lab, "/a", (0, 0))
+    defaults = {"pose_timeout": 3, "pose_latency": 2.5}
+    start("robot", write_scenario(tmp_path, LONER, defaults=defaults), "a")
+    lab.await_state("active", "a")
+
+    def a_second_old(message):
+        message.header.stamp = stamp(time.time() - 1)
+        return message
+
+    base.tamper = lambda _: None
+    time.sleep(1.5)  # Longer than the lag, so that the stamps still advance.
+    base.tamper = a_second_old
+    lab.await_words("a", "messages on /a/odom come late")
+    assert lab.value("a", "state") == "stale_pose"
+
+
 def test_a_bad_pose_stops_the_robot(start, lab, tmp_path):
     base = StandIn(lab, "/a", (0, 0), pose_class=PoseStamped, pose_qos=qos_profile_sensor_data)
     start("robot", write_scenario(tmp_path, LONER, defaults={"pose_type": "pose_stamped"}), "a")
