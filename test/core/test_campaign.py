@@ -18,7 +18,7 @@ UNSAFE_WITHOUT = {
     "swing of a turning base": 284,
     "held-command margin": 284,
     "pose-error margin": 10,
-    "braking margin": 812,
+    "braking margin": 890,
 }
 
 
