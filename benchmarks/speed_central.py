@@ -84,6 +84,12 @@ def agent_calls(scenario: Scenario, recordings: list[list[Tick]], first: int) ->
     return [call for ticks in recordings for call in steps(scenario, ticks, first)]
 
 
+def calls_in_turn(scenario: Scenario, recordings: list[list[Tick]], first: int) -> Calls:
+    """The same steps in the order of time, as one computer would have to make them."""
+    agents = [steps(scenario, ticks, first) for ticks in recordings]
+    return [call for tick in zip(*agents, strict=True) for call in tick]
+
+
 def main() -> None:
     scenario = crowd(ROBOTS, SECONDS)
     recordings = record(scenario, range(ROBOTS))
@@ -96,13 +102,15 @@ def main() -> None:
         f"sparse QP, {solver}": [sparse_call(problem, solver) for problem in pruned]
         for solver in SPARSE_SOLVERS
     }
+    orders = {"all agents": agent_calls, "all agents, taking turns": calls_in_turn}
     seconds = cpu_per_call(
-        {"all agents": partial(agent_calls, scenario, recordings, first)}
+        {name: partial(calls, scenario, recordings, first) for name, calls in orders.items()}
         | {name: partial(list, calls) for name, calls in solvers.items()}
         | {"ORCA, pyrvo": partial(orca_calls, scenario, states)},
         passes=3,
     )
-    seconds["all agents"] *= ROBOTS
+    for name in orders:
+        seconds[name] *= ROBOTS
     commands = {name: [call() for call in calls] for name, calls in solvers.items()}
     commands["all agents"] = [[tick.decision.velocity for tick in state] for state in states]
     optimum = np.reshape(commands["sparse QP, clarabel"], (-1, 2))
@@ -117,8 +125,9 @@ def main() -> None:
         ("method", "CPU per step", "mean distance from the central optimum"),
         *((name, f"{1000 * each:.3g} ms", gaps.get(name, "")) for name, each in seconds.items()),
     )
-    lead = seconds[DENSE] / seconds["all agents"]
-    print(f"\nFaster than the dense QP by {against_target(lead, at_least=15)}")
+    print("\nFaster than the dense QP by:")
+    for name in orders:
+        print(f"{name}: {against_target(seconds[DENSE] / seconds[name], at_least=15)}")
 
 
 if __name__ == "__main__":
