@@ -1,0 +1,38 @@
+# Two bases under ros2_control's diff_drive_controller cross paths. Not run on hardware.
+# The size and limits suit DiffBot, from ros2_control_demos: put in your own.
+#
+# Stand each robot at its `start`, and only then start its controller manager, with the robot's
+# name as its namespace. On that same computer, because the base judges a command by its stamp:
+#   safe-dist-cbf robot diff_drive_controller.yaml bot1
+version: 1
+rate: 25        # odometry comes at 50 Hz
+duration: 60
+
+defaults:
+  model: differential
+  radius: 0.075          # from the axle's middle to the farthest corner
+  max_speed: 0.3         # at most the controller's linear.x.max_velocity, and in reverse too
+  # At most its angular.z.max_velocity. Leave its angular acceleration and its jerk unlimited:
+  # the margins do not cover them.
+  max_turn_rate: 1.0
+  max_accel: 1.0         # at most the least of its linear.x acceleration and deceleration limits
+  pose_error: 0.03       # an estimate for one short run: odometry drifts past any bound in time
+  command_timeout: 0.5   # its cmd_vel_timeout; lower both for tighter margins
+  # Both topics begin with the name that you gave the controller (DiffBot: diffbot_base_controller).
+  pose_topic: diff_drive_controller/odom
+  pose_type: odometry
+  pose_frame: start
+  pose_latency: 0.02     # an estimate: seconds from the wheels to the controller
+  cmd_topic: diff_drive_controller/cmd_vel
+  cmd_type: twist_stamped
+
+robots:
+  - {name: bot1, start: [-1.0, 0.0, 0.0], goal: [1.0, 0.0]}
+  - {name: bot2, start: [0.0, -1.0, 1.5708], goal: [0.0, 1.0]}
+
+# To filter Nav2 or a joystick, use {type: external} and remap its output to cmd_vel_nominal.
+task: {type: goto, tolerance: 0.05}
+
+barriers:
+  - {type: collision, margin: 0.05}
+  - {type: keep_in, polygon: [[-1.6, -1.6], [1.6, -1.6], [1.6, 1.6], [-1.6, 1.6]]}
