@@ -16,7 +16,7 @@ from benchmarks.lasers import obstacles_of, seen_only_by_laser
 from benchmarks.outcome import outcome_of
 from benchmarks.random_scenario import random_trial, team_size
 from benchmarks.safeguards import REMOVALS
-from safe_dist_cbf.coordination.status import State
+from safe_dist_cbf.controller.status import State
 
 ARRIVAL_TARGET = 0.95
 

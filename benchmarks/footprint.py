@@ -8,8 +8,8 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from types import FunctionType, ModuleType
 
-from safe_dist_cbf.coordination.agent import Agent
-from safe_dist_cbf.coordination.events import Tick
+from safe_dist_cbf.controller.agent import Agent
+from safe_dist_cbf.controller.events import Tick
 from safe_dist_cbf.scenario import Scenario, parse_scenario
 
 

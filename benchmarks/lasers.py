@@ -11,7 +11,7 @@ import numpy as np
 from safe_dist_cbf import Agent, Pose, Scenario
 from safe_dist_cbf.barriers.obstacle import Obstacle
 from safe_dist_cbf.barriers.scan import LaserScan, Scan
-from safe_dist_cbf.coordination.events import Inputs, Packet
+from safe_dist_cbf.controller.events import Inputs, Packet
 from safe_dist_cbf.sim import simulator
 
 _RAYS = np.linspace(0, math.tau, 360, endpoint=False)

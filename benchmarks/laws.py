@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.outcome import outcome_of
-from safe_dist_cbf.coordination.agent import Agent
-from safe_dist_cbf.coordination.events import Inputs
+from safe_dist_cbf.controller.agent import Agent
+from safe_dist_cbf.controller.events import Inputs
 from safe_dist_cbf.scenario import Scenario, load_scenario
 from safe_dist_cbf.sim.baselines import baseline_velocities
 from safe_dist_cbf.sim.drivers import step_team

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from safe_dist_cbf.analysis.truth import TOLERANCE, barrier_values
-from safe_dist_cbf.coordination.status import State
+from safe_dist_cbf.analysis.metrics.truth import TOLERANCE, barrier_values
+from safe_dist_cbf.controller.status import State
 from safe_dist_cbf.scenario import Scenario
 from safe_dist_cbf.sim.simulator import Frame, simulate
 

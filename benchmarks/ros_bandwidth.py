@@ -19,10 +19,10 @@ import rclpy
 from std_msgs.msg import Float64MultiArray
 
 from benchmarks.swap import swap
-from safe_dist_cbf.coordination.tick_record import encode_tick
-from safe_dist_cbf.ros import floats
-from safe_dist_cbf.ros.network import private_network
-from safe_dist_cbf.ros.node import best_effort
+from safe_dist_cbf.recording.tick_record import encode_tick
+from safe_dist_cbf.ros.adapters import floats
+from safe_dist_cbf.ros.adapters.node import best_effort
+from safe_dist_cbf.ros.process.network import private_network
 from safe_dist_cbf.scenario import Scenario, load_scenario, parse_scenario
 from safe_dist_cbf.sim.simulator import simulate
 

@@ -16,10 +16,10 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from std_msgs.msg import Float64MultiArray
 
-from safe_dist_cbf.ros.network import private_network
-from safe_dist_cbf.ros.node import best_effort, reliable
-from safe_dist_cbf.ros.plan import ENVIRONMENT, Planner
-from safe_dist_cbf.ros.supervisor import Supervisor
+from safe_dist_cbf.ros.adapters.node import best_effort, reliable
+from safe_dist_cbf.ros.process.network import private_network
+from safe_dist_cbf.ros.process.plan import ENVIRONMENT, Planner
+from safe_dist_cbf.ros.process.supervisor import Supervisor
 
 RATE, CONTACTS = 50, 8
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import Any
 from unittest.mock import patch
 
-from safe_dist_cbf.coordination.account import Account
-from safe_dist_cbf.coordination.agent import Agent
-from safe_dist_cbf.coordination.demands import Demands
-from safe_dist_cbf.coordination.peer import Peer
-from safe_dist_cbf.coordination.team import Team
-from safe_dist_cbf.coordination.team_budget import TeamBudget
+from safe_dist_cbf.controller.agent import Agent
+from safe_dist_cbf.controller.allocation.constraints import Demands
+from safe_dist_cbf.controller.allocation.team_budget import TeamBudget
+from safe_dist_cbf.controller.network.peer import Peer
+from safe_dist_cbf.controller.safety.ledger import Account
+from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models import differential
 
 

@@ -20,7 +20,7 @@ from scipy import sparse
 
 from benchmarks.stopwatch import Calls, against_target, cpu_per_call, print_table
 from benchmarks.workloads import crowd, record, steps
-from safe_dist_cbf.coordination.events import Tick
+from safe_dist_cbf.controller.events import Tick
 from safe_dist_cbf.scenario import Scenario
 from safe_dist_cbf.sim.baselines import conditions, stack
 

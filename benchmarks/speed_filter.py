@@ -22,7 +22,7 @@ import numpy as np
 
 from benchmarks.stopwatch import Calls, against_target, cpu_per_call, print_table
 from benchmarks.workloads import record, scenario_of, steps
-from safe_dist_cbf.coordination.events import Tick
+from safe_dist_cbf.controller.events import Tick
 
 CENTERS = [[1.0 + number, 0.3 * (-1) ** number] for number in range(8)]
 OBSTACLE_RADIUS, ROBOT_RADIUS, GAIN = 0.3, 0.1, 1.0

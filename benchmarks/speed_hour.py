@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from benchmarks.footprint import heap_bytes
 from benchmarks.stopwatch import print_table
 from benchmarks.workloads import scenario_of
-from safe_dist_cbf.coordination.agent import Agent
+from safe_dist_cbf.controller.agent import Agent
 from safe_dist_cbf.models.geometry import Vector
 from safe_dist_cbf.scenario import Scenario
 from safe_dist_cbf.scenario.model import Event

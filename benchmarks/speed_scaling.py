@@ -11,8 +11,8 @@ from typing import NamedTuple
 from benchmarks.footprint import heap_bytes, resident_bytes
 from benchmarks.stopwatch import Calls, against_target, cpu_per_call, print_table
 from benchmarks.workloads import crowd, record, steps
-from safe_dist_cbf.coordination.agent import Agent
-from safe_dist_cbf.coordination.roster import SLOWEST_BEACON
+from safe_dist_cbf.controller.agent import Agent
+from safe_dist_cbf.controller.network.roster import SLOWEST_BEACON
 
 COUNTS = (20, 50, 100, 200)
 SAMPLE = 20

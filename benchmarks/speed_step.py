@@ -17,8 +17,8 @@ import quadprog
 from benchmarks.stopwatch import Calls, against_target, cpu_per_call, print_table
 from benchmarks.swap import swap
 from benchmarks.workloads import record, steps
-from safe_dist_cbf.coordination import local_qp
-from safe_dist_cbf.coordination.events import Tick
+from safe_dist_cbf.controller.allocation import local_qp
+from safe_dist_cbf.controller.events import Tick
 
 NEIGHBOURS = 8
 FAST = ("defaults.max_speed=1", "task.speed=1")

@@ -8,8 +8,8 @@ from functools import partial
 from typing import Any
 
 from benchmarks.stopwatch import Calls
-from safe_dist_cbf.coordination.agent import Agent
-from safe_dist_cbf.coordination.events import Tick
+from safe_dist_cbf.controller.agent import Agent
+from safe_dist_cbf.controller.events import Tick
 from safe_dist_cbf.scenario import Scenario, parse_scenario
 from safe_dist_cbf.sim.simulator import simulate
 

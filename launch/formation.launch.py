@@ -6,8 +6,8 @@ from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, Opaq
 from launch_ros.actions import Node
 
 from safe_dist_cbf.gazebo import gz_arguments, write_world
-from safe_dist_cbf.ros.launching import Launch, after, declare, end_launch, nodes
-from safe_dist_cbf.ros.plan import WORLDS
+from safe_dist_cbf.ros.process.launching import Launch, after, declare, end_launch, nodes
+from safe_dist_cbf.ros.process.plan import WORLDS
 
 
 def generate_launch_description():

@@ -4,8 +4,8 @@ from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.substitutions import LaunchConfiguration
 
-from safe_dist_cbf.ros.launching import Launch, declare, nodes
-from safe_dist_cbf.ros.plan import player
+from safe_dist_cbf.ros.process.launching import Launch, declare, nodes
+from safe_dist_cbf.ros.process.plan import player
 
 
 def generate_launch_description():

@@ -3,7 +3,7 @@
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
-from safe_dist_cbf.ros.launching import Launch, declare, nodes
+from safe_dist_cbf.ros.process.launching import Launch, declare, nodes
 
 
 def generate_launch_description():

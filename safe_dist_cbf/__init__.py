@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from safe_dist_cbf.barriers.base import Face, RobotBarrier, TeamBarrier
-    from safe_dist_cbf.coordination.agent import Agent
-    from safe_dist_cbf.coordination.status import State
+    from safe_dist_cbf.controller.agent import Agent
+    from safe_dist_cbf.controller.status import State
     from safe_dist_cbf.errors import InputError, RunError, SafeDistCbfError
     from safe_dist_cbf.models.geometry import Pose
     from safe_dist_cbf.models.robot import Robot
@@ -38,8 +38,8 @@ __all__ = [
 
 _HOMES = {
     "barriers.base": ("Face", "RobotBarrier", "TeamBarrier"),
-    "coordination.agent": ("Agent",),
-    "coordination.status": ("State",),
+    "controller.agent": ("Agent",),
+    "controller.status": ("State",),
     "errors": ("InputError", "RunError", "SafeDistCbfError"),
     "models.geometry": ("Pose",),
     "models.robot": ("Robot",),

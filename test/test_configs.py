@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from safe_dist_cbf.analysis.truth import barrier_values
+from safe_dist_cbf.analysis.metrics.truth import barrier_values
 from safe_dist_cbf.scenario import load_scenario
 from safe_dist_cbf.sim.simulator import simulate
 

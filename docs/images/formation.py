@@ -6,7 +6,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from PIL import Image
 
-from safe_dist_cbf.analysis.drawing import TeamDrawing
+from safe_dist_cbf.analysis.report.drawing import TeamDrawing
 from safe_dist_cbf.scenario import load_scenario
 from safe_dist_cbf.sim.simulator import simulate
 

@@ -3,11 +3,11 @@
 import dataclasses
 from pathlib import Path
 
-from safe_dist_cbf.analysis.page import write_page
-from safe_dist_cbf.analysis.pipeline import Analysis
-from safe_dist_cbf.analysis.recording import Recording
-from safe_dist_cbf.analysis.resampling import blocks_of_recording
-from safe_dist_cbf.analysis.summary import Summary
+from safe_dist_cbf.analysis.metrics.pipeline import Analysis
+from safe_dist_cbf.analysis.metrics.resampling import blocks_of_recording
+from safe_dist_cbf.analysis.metrics.summary import Summary
+from safe_dist_cbf.analysis.report.page import write_page
+from safe_dist_cbf.recording.recording import Recording
 from safe_dist_cbf.scenario.model import Scenario
 
 TRACE, SUMMARY, PAGE = OUTPUTS = "trace.csv", "summary.json", "report.html"

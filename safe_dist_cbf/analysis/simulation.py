@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from safe_dist_cbf.analysis import messages
-from safe_dist_cbf.analysis.bag_writer import BagWriter
-from safe_dist_cbf.analysis.block import Block, Track
-from safe_dist_cbf.coordination.tick_record import encode_tick
+from safe_dist_cbf.analysis.metrics.block import Block, Track
 from safe_dist_cbf.models.start_frame import to_reading
+from safe_dist_cbf.recording import messages
+from safe_dist_cbf.recording.bag_writer import BagWriter
+from safe_dist_cbf.recording.tick_record import encode_tick
 from safe_dist_cbf.scenario.model import Scenario
 from safe_dist_cbf.sim.simulator import Frame
 

@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from safe_dist_cbf.cli.options import add_scenario, scenario_from
-from safe_dist_cbf.coordination.margins import describe_margins
+from safe_dist_cbf.controller.safety.margins import describe_margins
 from safe_dist_cbf.scenario.classes import type_name
 from safe_dist_cbf.scenario.guarantees import assumptions, guaranteed, not_guaranteed
 

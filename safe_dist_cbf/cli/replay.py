@@ -2,13 +2,13 @@
 
 import argparse
 
-from safe_dist_cbf.analysis.bag_reader import Bag
 from safe_dist_cbf.analysis.outputs import analyse_recording
-from safe_dist_cbf.analysis.recording import Recording
-from safe_dist_cbf.analysis.replay import Replay
+from safe_dist_cbf.analysis.replay.rerun import Replay
 from safe_dist_cbf.cli.output_folder import output_folder
 from safe_dist_cbf.cli.report import add_bag_arguments, folder_for, scenario_for
 from safe_dist_cbf.errors import RUN_FAILED
+from safe_dist_cbf.recording.bag_reader import Bag
+from safe_dist_cbf.recording.recording import Recording
 
 TABLE = "replay.csv"
 

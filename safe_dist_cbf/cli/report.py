@@ -3,12 +3,12 @@
 import argparse
 from pathlib import Path
 
-from safe_dist_cbf.analysis.bag_reader import Bag
 from safe_dist_cbf.analysis.outputs import OUTPUTS, PAGE, SUMMARY, report_recording
-from safe_dist_cbf.analysis.recording import Recording, carried_scenario
 from safe_dist_cbf.cli import options
 from safe_dist_cbf.cli.output_folder import output_folder
 from safe_dist_cbf.errors import InputError
+from safe_dist_cbf.recording.bag_reader import Bag
+from safe_dist_cbf.recording.recording import Recording, carried_scenario
 from safe_dist_cbf.scenario import Scenario, load_scenario
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from safe_dist_cbf.cli.options import add_scenario
 from safe_dist_cbf.errors import BAD_INPUT, InputError, RunError
 from safe_dist_cbf.ros.lifetime import Lifetime
-from safe_dist_cbf.ros.plan import Planner
-from safe_dist_cbf.ros.supervisor import Supervisor
+from safe_dist_cbf.ros.process.plan import Planner
+from safe_dist_cbf.ros.process.supervisor import Supervisor
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

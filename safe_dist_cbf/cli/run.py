@@ -10,10 +10,10 @@ from safe_dist_cbf.cli.options import add_no_report, add_out, add_scenario, out_
 from safe_dist_cbf.cli.output_folder import BAG, output_folder
 from safe_dist_cbf.errors import RUN_FAILED, InputError, RunError
 from safe_dist_cbf.ros.lifetime import Lifetime
-from safe_dist_cbf.ros.network import private_network
-from safe_dist_cbf.ros.plan import Planner
-from safe_dist_cbf.ros.supervisor import Supervisor
-from safe_dist_cbf.ros.team_run import TeamRun, Viewer
+from safe_dist_cbf.ros.process.network import private_network
+from safe_dist_cbf.ros.process.plan import Planner
+from safe_dist_cbf.ros.process.supervisor import Supervisor
+from safe_dist_cbf.ros.process.team_run import TeamRun, Viewer
 from safe_dist_cbf.scenario.model import Faults, Scenario
 
 # The progress bar and the bag have every status, so the nodes need only speak of failures.
@@ -69,7 +69,7 @@ def execute(arguments: argparse.Namespace) -> int:
 
 
 def _open_window(scenario: Scenario) -> Viewer:
-    from safe_dist_cbf.ros.window import Window  # matplotlib is slow to import.
+    from safe_dist_cbf.ros.process.window import Window  # matplotlib is slow to import.
 
     return Window(scenario).show
 

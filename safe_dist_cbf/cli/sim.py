@@ -5,14 +5,14 @@ import dataclasses
 from contextlib import ExitStack
 from pathlib import Path
 
-from safe_dist_cbf.analysis.bag_writer import BagWriter
+from safe_dist_cbf.analysis.metrics.pipeline import Analysis
+from safe_dist_cbf.analysis.metrics.summary import Summary
 from safe_dist_cbf.analysis.outputs import OUTPUTS, PAGE, SUMMARY, TRACE
-from safe_dist_cbf.analysis.page import write_page
-from safe_dist_cbf.analysis.pipeline import Analysis
+from safe_dist_cbf.analysis.report.page import write_page
 from safe_dist_cbf.analysis.simulation import blocks_of_frames, recorded
-from safe_dist_cbf.analysis.summary import Summary
 from safe_dist_cbf.cli import options
 from safe_dist_cbf.cli.output_folder import BAG, output_folder
+from safe_dist_cbf.recording.bag_writer import BagWriter
 from safe_dist_cbf.scenario import Scenario, load_scenario
 from safe_dist_cbf.sim.simulator import simulate
 

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import yaml
 
 from safe_dist_cbf.barriers.scan import Scan
-from safe_dist_cbf.coordination.team import Team
+from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.gazebo import sdf
 from safe_dist_cbf.gazebo.bridge import bridge_entries

@@ -1,6 +1,6 @@
 """One node of a plan: `python -m safe_dist_cbf.ros ROLE SETTINGS [--ros-args ...]`.
 
-ROLE names a module here, and SETTINGS holds the arguments of its `serve`, as JSON.
+ROLE names a module in `nodes`, and SETTINGS holds the arguments of its `serve`, as JSON.
 """
 
 import importlib
@@ -16,12 +16,12 @@ def main() -> int:
     role, settings = sys.argv[1], json.loads(sys.argv[2])
     # The imports below take seconds on a busy machine, and a signal may come meanwhile.
     lifetime = Lifetime(starter=settings.pop("starter"))
-    from safe_dist_cbf.ros.node import Node
+    from safe_dist_cbf.ros.adapters.node import Node
 
     try:
-        module = importlib.import_module(f"safe_dist_cbf.ros.{role}")
+        module = importlib.import_module(f"safe_dist_cbf.ros.nodes.{role}")
         if "scenario" in settings:
-            from safe_dist_cbf.ros.plan import ScenarioFile
+            from safe_dist_cbf.ros.process.plan import ScenarioFile
 
             settings["scenario"] = ScenarioFile(*settings["scenario"]).load()
         with Node(settings.pop("node"), settings.pop("namespace"), lifetime) as node:

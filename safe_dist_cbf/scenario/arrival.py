@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from safe_dist_cbf.barriers.base import Barrier, Face, PairBarrier, RobotBarrier, TeamBarrier
-from safe_dist_cbf.coordination.demands import cone
-from safe_dist_cbf.coordination.margins import standoff
+from safe_dist_cbf.controller.allocation.constraints import cone
+from safe_dist_cbf.controller.safety.margins import standoff
 from safe_dist_cbf.models.geometry import Vector
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.scenario.classes import BUILT_IN

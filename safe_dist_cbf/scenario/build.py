@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from itertools import combinations, pairwise
 from typing import Any
 
-from safe_dist_cbf.coordination.team import Coordination
+from safe_dist_cbf.controller.team import Coordination
 from safe_dist_cbf.models.geometry import Pose
 from safe_dist_cbf.models.robot import Robot, Topics
 from safe_dist_cbf.scenario.mistakes import BadKeyError, KeyPath, describe_exception, suggest

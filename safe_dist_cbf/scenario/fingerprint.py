@@ -9,7 +9,7 @@ from typing import Any
 
 from safe_dist_cbf.barriers.base import Barrier, TeamBarrier
 from safe_dist_cbf.barriers.scan import Scan
-from safe_dist_cbf.coordination.team import Team
+from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.scenario.classes import type_name
 from safe_dist_cbf.tasks.formation import Formation
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from safe_dist_cbf.coordination.team import Team
+from safe_dist_cbf.controller.team import Team
 
 
 @dataclass(frozen=True, kw_only=True)

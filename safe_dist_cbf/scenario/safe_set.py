@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from safe_dist_cbf.barriers.base import Barrier, Face, PairBarrier, RobotBarrier, TeamBarrier
-from safe_dist_cbf.coordination.team import Team
+from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models.geometry import Vector
 from safe_dist_cbf.scenario.mistakes import BadKeyError, describe_exception
 from safe_dist_cbf.scenario.near_pairs import near_pairs

@@ -12,9 +12,9 @@ import numpy as np
 import qpsolvers
 
 from safe_dist_cbf.barriers.base import PairBarrier, RobotBarrier, TeamBarrier
-from safe_dist_cbf.coordination import local_qp
-from safe_dist_cbf.coordination.margins import FULL_SPEED_ROOM, GUARD
-from safe_dist_cbf.coordination.team import Team
+from safe_dist_cbf.controller.allocation import local_qp
+from safe_dist_cbf.controller.safety.margins import FULL_SPEED_ROOM, GUARD
+from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models import differential
 from safe_dist_cbf.models.geometry import Pose, Vector
 from safe_dist_cbf.models.robot import Robot

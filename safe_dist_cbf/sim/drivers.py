@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from safe_dist_cbf.coordination.agent import Agent
-from safe_dist_cbf.coordination.events import Decision, Inputs, Packet
-from safe_dist_cbf.coordination.status import State
+from safe_dist_cbf.controller.agent import Agent
+from safe_dist_cbf.controller.events import Decision, Inputs, Packet
+from safe_dist_cbf.controller.status import State
 from safe_dist_cbf.models import differential, holonomic
 from safe_dist_cbf.models.geometry import Twist
 from safe_dist_cbf.scenario.model import Scenario

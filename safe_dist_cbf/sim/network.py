@@ -5,7 +5,7 @@ import itertools
 import random
 from collections.abc import Iterable
 
-from safe_dist_cbf.coordination.events import Packet
+from safe_dist_cbf.controller.events import Packet
 from safe_dist_cbf.scenario.model import Scenario
 
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from safe_dist_cbf.barriers.scan import Scan
-from safe_dist_cbf.coordination.agent import Agent
-from safe_dist_cbf.coordination.events import Action, Decision, Inputs, Order, Packet, Tick
+from safe_dist_cbf.controller.agent import Agent
+from safe_dist_cbf.controller.events import Action, Decision, Inputs, Order, Packet, Tick
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.models.geometry import Pose
 from safe_dist_cbf.models.robot import Robot

@@ -5,8 +5,8 @@ import math
 
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, Reader, StoragePlugin, Writer
 
-from safe_dist_cbf.analysis import messages
 from safe_dist_cbf.models.geometry import Pose
+from safe_dist_cbf.recording import messages
 
 EPOCH = 1_700_000_000 * 10**9
 STAMPED = "geometry_msgs/msg/PoseStamped"

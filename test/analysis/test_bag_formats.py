@@ -10,8 +10,8 @@ from analysis.bag_kit import PAIR, contents, passing, read_bag, write_bag
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from safe_dist_cbf.analysis.bag_reader import Bag
-from safe_dist_cbf.analysis.bag_writer import BagWriter
+from safe_dist_cbf.recording.bag_reader import Bag
+from safe_dist_cbf.recording.bag_writer import BagWriter
 from safe_dist_cbf.scenario import parse_scenario
 
 PUBLIC_BAGS = Path(__file__).resolve().parents[3] / "shared" / "bags"

@@ -4,9 +4,9 @@ from analysis.bag_kit import TEAM
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from safe_dist_cbf.analysis.drawing import TeamDrawing
-from safe_dist_cbf.analysis.outlines import outlines
-from safe_dist_cbf.analysis.truth import barrier_values
+from safe_dist_cbf.analysis.metrics.truth import barrier_values
+from safe_dist_cbf.analysis.report.drawing import TeamDrawing
+from safe_dist_cbf.analysis.report.outlines import outlines
 from safe_dist_cbf.scenario import parse_scenario
 from safe_dist_cbf.sim.simulator import simulate
 

@@ -1,8 +1,8 @@
 import pytest
 from analysis.bag_kit import PAIR, TEAM, passing, read_bag, read_csv, write_bag
 
-from safe_dist_cbf.analysis import messages
-from safe_dist_cbf.coordination.tick_record import Heading
+from safe_dist_cbf.recording import messages
+from safe_dist_cbf.recording.tick_record import Heading
 
 
 def number_of(message):

@@ -16,11 +16,11 @@ from analysis.bag_kit import (
     write_bag,
 )
 
-from safe_dist_cbf.analysis import messages
-from safe_dist_cbf.coordination.events import Action, Decision, Inputs, Order, Tick
-from safe_dist_cbf.coordination.status import State, Status
-from safe_dist_cbf.coordination.tick_record import encode_tick
+from safe_dist_cbf.controller.events import Action, Decision, Inputs, Order, Tick
+from safe_dist_cbf.controller.status import State, Status
 from safe_dist_cbf.models.geometry import Pose, Twist
+from safe_dist_cbf.recording import messages
+from safe_dist_cbf.recording.tick_record import encode_tick
 from safe_dist_cbf.scenario import parse_scenario
 
 # With these bounds both robots' x must add up to zero, so any error in timing shows.

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from safe_dist_cbf.analysis.thinning import Envelope, Samples
+from safe_dist_cbf.analysis.metrics.thinning import Envelope, Samples
 
 runs = st.integers(1, 3000), st.integers(1, 20), st.integers(2, 50)
 

@@ -5,13 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from safe_dist_cbf.barriers.scan import LaserScan
-from safe_dist_cbf.coordination.events import Action, Decision, Inputs, Order, Request, Tick
-from safe_dist_cbf.coordination.status import Drop, State, Status, Traffic
-from safe_dist_cbf.coordination.team import Coordination, Team
-from safe_dist_cbf.coordination.tick_record import decode_tick, encode_tick
+from safe_dist_cbf.controller.events import Action, Decision, Inputs, Order, Request, Tick
+from safe_dist_cbf.controller.status import Drop, State, Status, Traffic
+from safe_dist_cbf.controller.team import Coordination, Team
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.models.geometry import Pose, Twist
 from safe_dist_cbf.models.robot import Robot
+from safe_dist_cbf.recording.tick_record import decode_tick, encode_tick
 from safe_dist_cbf.tasks import GoTo
 
 TEAM = Team(

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from safe_dist_cbf import Agent, InputError, Pose, State
-from safe_dist_cbf.coordination import message
-from safe_dist_cbf.coordination.events import Action, Order
-from safe_dist_cbf.coordination.status import Drop
+from safe_dist_cbf.controller.events import Action, Order
+from safe_dist_cbf.controller.network import protocol
+from safe_dist_cbf.controller.status import Drop
 
 SIDE_BY_SIDE = scenario_of(((0, 0), (20, 0)), ((0, 1), (20, 1)))
 IN_A_LINE = [((0, 0), (3, 0)), ((0, 2), (0, 2)), ((0, 4), (0, 4))]
@@ -145,7 +145,7 @@ def genuine_packet():
 def altered(**fields):
     packet = genuine_packet()
     for field, value in fields.items():
-        packet[getattr(message, field.upper())] = value
+        packet[getattr(protocol, field.upper())] = value
     return packet
 
 

@@ -9,7 +9,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from safe_dist_cbf import RobotBarrier
-from safe_dist_cbf.analysis.truth import barrier_values
+from safe_dist_cbf.analysis.metrics.truth import barrier_values
 from safe_dist_cbf.barriers.keep_in import KeepIn
 
 SCENARIO = scenario_of(

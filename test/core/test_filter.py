@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from safe_dist_cbf import State
 from safe_dist_cbf.barriers.scan import SECTORS, LaserScan
-from safe_dist_cbf.coordination.events import Request
+from safe_dist_cbf.controller.events import Request
 from safe_dist_cbf.models.geometry import Twist
 
 MODELS = ["holonomic", "differential"]

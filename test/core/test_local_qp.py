@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from safe_dist_cbf.coordination.local_qp import solve
+from safe_dist_cbf.controller.allocation.local_qp import solve
 from safe_dist_cbf.models.differential import forward_speed
 from safe_dist_cbf.models.row import Row
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from core.kit import Bench, scenario_of
 
 from safe_dist_cbf import State
-from safe_dist_cbf.coordination import message
+from safe_dist_cbf.controller.network import protocol
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -17,7 +17,7 @@ def test_the_header_is_laid_out_as_documented():
     )
     fields = [name for _, cell in rows for name in re.findall(r"`(\w+)`", cell)]
     places = [int(place) for cell, _ in rows for place in cell.split(",")]
-    assert [getattr(message, name.upper()) for name in fields[:-4]] == places[:-4]
+    assert [getattr(protocol, name.upper()) for name in fields[:-4]] == places[:-4]
     assert fields[-4:] == ["y", "price", "given", "heard"]
     assert places == [*range(20), *range(4)]
 

@@ -3,7 +3,7 @@ from contextlib import ExitStack
 import pytest
 from ros.programs import Program
 
-from safe_dist_cbf.ros.network import private_network
+from safe_dist_cbf.ros.process.network import private_network
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ pytest.importorskip("rclpy")
 from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import Float64MultiArray, MultiArrayDimension
 
-from safe_dist_cbf.ros.floats import pack, unpack
+from safe_dist_cbf.ros.adapters.floats import pack, unpack
 
 NUMBERS = st.lists(st.floats(allow_nan=False))
 

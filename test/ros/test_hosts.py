@@ -13,7 +13,7 @@ import pytest
 from ros.judging import least_distance
 from ros.programs import COMMAND, ROOT, wait_for, write_scenario
 
-from safe_dist_cbf.ros.network import udp_only
+from safe_dist_cbf.ros.process.network import udp_only
 
 pytest.importorskip("rclpy")
 

@@ -5,8 +5,8 @@ import yaml
 from ros.programs import ROOT, wait_for, write_scenario
 
 from safe_dist_cbf.cli.main import main
-from safe_dist_cbf.ros.plan import Planner, player
-from safe_dist_cbf.ros.supervisor import Supervisor
+from safe_dist_cbf.ros.process.plan import Planner, player
+from safe_dist_cbf.ros.process.supervisor import Supervisor
 
 MarkerArray = pytest.importorskip("visualization_msgs.msg").MarkerArray
 

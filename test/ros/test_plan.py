@@ -8,8 +8,8 @@ from ros.programs import ROOT, write_scenario
 from safe_dist_cbf.cli.main import main
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.models.robot import Topics
-from safe_dist_cbf.ros.network import private_network
-from safe_dist_cbf.ros.plan import Planner, ScenarioFile
+from safe_dist_cbf.ros.process.network import private_network
+from safe_dist_cbf.ros.process.plan import Planner, ScenarioFile
 
 needs_rclpy = pytest.mark.skipif(not importlib.util.find_spec("rclpy"), reason="needs rclpy")
 
@@ -80,7 +80,7 @@ def test_a_domain_is_shared_neither_with_another_run_nor_with_the_user(tmp_path,
         taken = int(first["ROS_DOMAIN_ID"])
         with private_network(tmp_path, 1) as second, private_network(tmp_path, 1) as third:
             usual, free = int(second["ROS_DOMAIN_ID"]), int(third["ROS_DOMAIN_ID"])
-        monkeypatch.setattr("safe_dist_cbf.ros.network.DOMAINS", [taken, usual, free])
+        monkeypatch.setattr("safe_dist_cbf.ros.process.network.DOMAINS", [taken, usual, free])
         monkeypatch.setitem(os.environ, "ROS_DOMAIN_ID", str(usual))
         for _ in range(20):
             with private_network(tmp_path, 1) as chosen:

@@ -6,7 +6,7 @@ import time
 import pytest
 from ros.programs import wait_for, write_scenario
 
-from safe_dist_cbf.ros.plan import Planner
+from safe_dist_cbf.ros.process.plan import Planner
 
 pytest.importorskip("rclpy")
 
@@ -23,7 +23,7 @@ def start_recorder(start, lab, tmp_path):
         planner = Planner(str(write_scenario(tmp_path, PAIR)), [], tmp_path)
         *_, role, settings = planner.observers(tmp_path / "bag")[-1].command()
         program = (
-            "import runpy; from safe_dist_cbf.ros import recorder; "
+            "import runpy; from safe_dist_cbf.ros.nodes import recorder; "
             f"recorder._POSE_PATIENCE = {patience}; runpy.run_module('safe_dist_cbf.ros')"
         )
         return start(role, settings, command=[sys.executable, "-c", program])

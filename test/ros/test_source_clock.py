@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from safe_dist_cbf.ros.source_clock import SourceClock
+from safe_dist_cbf.ros.adapters.source_clock import SourceClock
 
 CLOCK_ERRORS = st.floats(-1e6, 1e6)
 

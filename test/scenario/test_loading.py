@@ -12,7 +12,7 @@ from jsonschema import Draft7Validator
 
 from safe_dist_cbf.barriers import BARRIER_TYPES
 from safe_dist_cbf.barriers.collective import Collective
-from safe_dist_cbf.coordination.team import Coordination
+from safe_dist_cbf.controller.team import Coordination
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.models.geometry import Pose
 from safe_dist_cbf.models.robot import Robot, Topics

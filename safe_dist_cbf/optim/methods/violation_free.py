@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from safe_dist_cbf.coordination.laws import gradient_rate, sign_rate
+from safe_dist_cbf.controller.allocation.laws import gradient_rate, sign_rate
 from safe_dist_cbf.optim import assumptions
 from safe_dist_cbf.optim.arrays import Array, largest
 from safe_dist_cbf.optim.methods.base import Iteration, Layout, StepError

@@ -1,0 +1,1 @@
+"""What happened in a run, judged from true poses."""

@@ -1,0 +1,1 @@
+"""Running recorded inputs through the controller again."""

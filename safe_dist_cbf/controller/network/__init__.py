@@ -1,0 +1,1 @@
+"""The packet, its age, and who talks when."""

@@ -1,0 +1,1 @@
+"""Where a robot would go with no barriers. Nothing here bears on safety."""

@@ -1,0 +1,1 @@
+"""All that the guarantee rests on (docs/safety.md)."""

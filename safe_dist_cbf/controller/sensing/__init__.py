@@ -1,0 +1,1 @@
+"""Whether a pose or a scan can be believed, and within what bound."""

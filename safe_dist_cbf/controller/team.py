@@ -1,0 +1,122 @@
+"""What every agent knows before the first message, and what follows from it."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import networkx as nx
+
+from safe_dist_cbf.barriers.base import Barrier, PairBarrier, TeamBarrier
+from safe_dist_cbf.controller.split import Split, split_barrier
+from safe_dist_cbf.models.geometry import Pose
+from safe_dist_cbf.models.robot import Robot
+from safe_dist_cbf.tasks.base import Task
+
+_DEFAULT_GAIN = 3.0
+# A unit of budget buys 1 / gain of a team barrier, so a low gain has less to negotiate.
+_DEFAULT_TEAM_GAIN = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Coordination:
+    """The scenario's `coordination` keys. A `boundary_layer` of None is `auto`."""
+
+    law: str = "sign"
+    gain: float = 1.0
+    boundary_layer: float | None = None
+    exchange: str = "async"
+    fail_stop: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Team:
+    """The part of a scenario that decides commands.
+
+    `edges` holds each link of the graph once, as indices into `robots`. `fingerprint`, below
+    2**48, differs between teams that must not listen to each other.
+    """
+
+    rate: float
+    robots: tuple[Robot, ...]
+    edges: tuple[tuple[int, int], ...]
+    task: Task
+    barriers: tuple[Barrier, ...]
+    coordination: Coordination
+    fingerprint: int
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {robot.name: number for number, robot in enumerate(self.robots)}
+
+    @cached_property
+    def graph(self) -> nx.Graph:
+        graph = nx.empty_graph(len(self.robots))
+        graph.add_edges_from(self.edges)
+        return graph
+
+    @cached_property
+    def team_barriers(self) -> tuple[TeamBarrier, ...]:
+        return tuple(barrier for barrier in self.barriers if isinstance(barrier, TeamBarrier))
+
+    @cached_property
+    def pair_barriers(self) -> tuple[PairBarrier, ...]:
+        return tuple(barrier for barrier in self.barriers if isinstance(barrier, PairBarrier))
+
+    @cached_property
+    def all_in_contact(self) -> bool:
+        """Whether every robot must hear every other, and not only its neighbours in the graph."""
+        return any(barrier.side > 0 for barrier in self.pair_barriers) or not nx.is_connected(
+            self.graph
+        )
+
+    @cached_property
+    def hops(self) -> int:
+        """How many relays it takes, at most, for news to reach everyone."""
+        if self.all_in_contact:
+            return 1
+        return min(2 * int(nx.eccentricity(self.graph, 0)), len(self.robots) - 1)
+
+    @cached_property
+    def hold(self) -> float:
+        return max(robot.hold for robot in self.robots)
+
+    @cached_property
+    def splits(self) -> dict[str, Split]:
+        """How each team barrier is divided, by its name."""
+        return {
+            barrier.name: split_barrier(
+                barrier,
+                {member: self.robots[member] for member in self.members(barrier)},
+                self.graph,
+                self.coordination.fail_stop,
+            )
+            for barrier in self.team_barriers
+        }
+
+    def contacts(self, robot: int) -> list[int]:
+        """The robots with which `robot` exchanges messages."""
+        if self.all_in_contact:
+            return [other for other in range(len(self.robots)) if other != robot]
+        return sorted(self.graph[robot])
+
+    def has_arrived(self, robot: Robot, pose: Pose) -> bool:
+        """Whether `pose` is at the goal that the scenario gives `robot`."""
+        return robot.goal is not None and math.dist(pose[:2], robot.goal) <= self.task.tolerance
+
+    def members(self, barrier: TeamBarrier) -> list[int]:
+        if barrier.robots is None:
+            return list(range(len(self.robots)))
+        return sorted(self.index[name] for name in barrier.robots)
+
+    def gain(self, barrier: Barrier, hold: float | None = None) -> float:
+        """The gain in use: the barrier's own, lowered where a held command could outrun it.
+
+        One robot's hold is survived when gain x hold <= 1. The holds of a pair overlap, which
+        takes gain x hold <= 1/e (docs/safety.md). `hold` is the longest among the robots
+        concerned, and by default in the team.
+        """
+        hold = self.hold if hold is None else hold
+        default = _DEFAULT_TEAM_GAIN if isinstance(barrier, TeamBarrier) else _DEFAULT_GAIN
+        wanted = min(default, 0.75 / hold) if barrier.gain is None else barrier.gain
+        overlap = math.e if isinstance(barrier, PairBarrier) else 1.0
+        return min(wanted, 1 / (overlap * hold))

@@ -1,0 +1,94 @@
+"""A bag's poses and ticks, decoded but not yet placed in time. Times are in nanoseconds."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from rosbags.serde import SerdeError
+
+from safe_dist_cbf.controller.team import Team
+from safe_dist_cbf.errors import InputError
+from safe_dist_cbf.models.geometry import Pose
+from safe_dist_cbf.models.robot import Robot
+from safe_dist_cbf.models.start_frame import to_world
+from safe_dist_cbf.recording import messages
+from safe_dist_cbf.recording.bag_reader import Bag
+from safe_dist_cbf.recording.messages import NANOSECONDS
+from safe_dist_cbf.recording.storage import Message
+from safe_dist_cbf.recording.tick_record import decode_heading
+
+_ANOTHER_CLOCK = 5 * NANOSECONDS
+
+
+class Source(NamedTuple):
+    """What stamps messages with one clock: a controller, or with no incarnation a pose topic."""
+
+    robot: str
+    incarnation: int | None = None
+
+
+class Reading(NamedTuple):
+    """`content` is a pose in the world frame, or a tick record."""
+
+    source: Source
+    receipt: int
+    stamp: int | None
+    content: Pose | list[float]
+
+
+class Readings:
+    """One pass through a bag. `clock_seen`, `rewound` and `skipped` fill in as it goes.
+
+    If the recorder kept wall time beside a /clock, a receipt is the latest /clock.
+    """
+
+    def __init__(self, bag: Bag, team: Team) -> None:
+        self._bag = bag
+        self._posing = {robot.resolve(robot.topics.pose_topic): robot for robot in team.robots}
+        self._ticking = {robot.resolve("tick"): robot for robot in team.robots}
+        self.clock_seen = self.rewound = False
+        self.skipped: Counter[str] = Counter()
+
+    def __iter__(self) -> Iterator[Reading]:
+        clock, on_the_wall = 0, False
+        for message in self._bag.messages(self._wanted):
+            receipt = clock if on_the_wall else message.time
+            try:
+                if message.type == messages.CLOCK:
+                    time = messages.read_clock(message.data)
+                    if time < clock - NANOSECONDS:
+                        self.rewound = True
+                        return
+                    self.clock_seen, clock = True, max(clock, time)
+                    on_the_wall = abs(message.time - time) > _ANOTHER_CLOCK
+                elif message.type == messages.FLOATS:
+                    yield _read_tick(self._ticking[message.topic], receipt, message)
+                else:
+                    yield _read_pose(self._posing[message.topic], receipt, message)
+            except (InputError, SerdeError) as error:
+                self.skipped[f"on {message.topic} ({error})"] += 1
+
+    def describe_skipped(self) -> list[str]:
+        return [f"Skipped {count} messages {why}." for why, count in self.skipped.items()]
+
+    def _wanted(self, topic: str, message_type: str) -> bool:
+        return (
+            (topic in self._posing and message_type in messages.POSE_TYPES)
+            or (topic in self._ticking and message_type == messages.FLOATS)
+            or (topic == "/clock" and message_type == messages.CLOCK)
+        )
+
+
+def _read_tick(robot: Robot, receipt: int, message: Message) -> Reading:
+    data = messages.read_floats(message.data)
+    heading = decode_heading(data)
+    stamp = round(heading.now * NANOSECONDS)
+    return Reading(Source(robot.name, int(heading.incarnation)), receipt, stamp, data)
+
+
+def _read_pose(robot: Robot, receipt: int, message: Message) -> Reading:
+    pose, stamp = messages.read_pose(message.data, message.type)
+    if not all(map(math.isfinite, pose[:3])):
+        raise InputError("the pose is not finite")
+    return Reading(Source(robot.name), receipt, stamp, to_world(robot, pose))
