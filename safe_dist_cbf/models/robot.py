@@ -1,10 +1,11 @@
 """One robot as the scenario describes it, and the margins that follow from its limits."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from safe_dist_cbf.models.geometry import Pose, Vector
+from safe_dist_cbf.models.keys import ADDED
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +36,16 @@ class Robot:
     command_timeout: float = 0.25
     pose_timeout: float = 0.3
     topics: Topics = Topics()
+    command_delay: float = field(default=0.0, metadata=ADDED)
+    command_lag: float = field(default=0.0, metadata=ADDED)
+    max_turn_accel: float = field(default=math.inf, metadata=ADDED)
+    max_reverse_speed: float = field(default=math.inf, metadata=ADDED)
+    heading_error: float = field(default=0.0, metadata=ADDED)
+
+    @cached_property
+    def is_instant(self) -> bool:
+        """Whether the base takes up a commanded speed at once."""
+        return self.max_accel == math.inf and not (self.command_delay or self.command_lag)
 
     @cached_property
     def braking_time(self) -> float:

@@ -10,6 +10,7 @@ from typing import Any
 from safe_dist_cbf.barriers.base import Barrier, TeamBarrier
 from safe_dist_cbf.barriers.scan import Scan
 from safe_dist_cbf.controller.team import Team
+from safe_dist_cbf.models.keys import ADDED
 from safe_dist_cbf.scenario.classes import type_name
 from safe_dist_cbf.tasks.formation import Formation
 
@@ -44,8 +45,12 @@ def _keys(instance: Any, but: str = "") -> dict[str, Any]:
     return {
         field.name: getattr(instance, field.name)
         for field in dataclasses.fields(instance)
-        if field.init and field.name != but
+        if field.init and field.name != but and not _is_unused(instance, field)
     }
+
+
+def _is_unused(instance: Any, field: dataclasses.Field[Any]) -> bool:
+    return field.metadata == ADDED and getattr(instance, field.name) == field.default
 
 
 def _plain(value: Any) -> Any:

@@ -56,12 +56,12 @@ def _check_robots(scenario: Scenario) -> None:
                 f"is not below pose_timeout, {robot.pose_timeout:g} s, so every pose would be "
                 "stale on arrival. Raise pose_timeout.",
             )
-        if robot.max_speed == math.inf and (scenario.pair_barriers or robot.max_accel < math.inf):
+        if robot.max_speed == math.inf and (scenario.pair_barriers or not robot.is_instant):
             reason = (
                 f"barrier {quote(scenario.pair_barriers[0].name)} needs it to bound where a "
                 "teammate can be"
                 if scenario.pair_barriers
-                else "max_accel needs it to bound the braking distance"
+                else "max_accel, command_delay or command_lag needs it to bound the way to rest"
             )
             raise BadKeyError(
                 ("robots", index, "max_speed"),
