@@ -12,6 +12,7 @@ from types import ModuleType
 
 from safe_dist_cbf.barriers import BARRIER_TYPES
 from safe_dist_cbf.barriers.base import RobotBarrier, TeamBarrier
+from safe_dist_cbf.barriers.solid import Solid
 from safe_dist_cbf.scenario.mistakes import BadKeyError, KeyPath, describe_exception, quote, suggest
 from safe_dist_cbf.scenario.node import Node
 from safe_dist_cbf.tasks import TASK_TYPES
@@ -30,14 +31,15 @@ def type_name(cls: type) -> str:
     return BUILT_IN.get(cls) or f"{cls.__module__}:{cls.__qualname__}"
 
 
-def barrier_names(barriers: list[Node]) -> list[str]:
+def barrier_names(barriers: list[Node], prefix: str = "") -> list[str]:
     """Each barrier's own name, or else its type, numbered if that type repeats."""
     kinds = [barrier.text("type") for barrier in barriers]
     kinds = [own[2] if (own := _CLASS_NAME.fullmatch(kind)) else kind.lower() for kind in kinds]
     totals, seen, names = Counter(kinds), Counter[str](), []
     for barrier, kind in zip(barriers, kinds, strict=True):
         seen[kind] += 1
-        names.append(barrier.text("name") or (f"{kind}_{seen[kind]}" if totals[kind] > 1 else kind))
+        number = f"_{seen[kind]}" if totals[kind] > 1 else ""
+        names.append(barrier.text("name") or prefix + kind + number)
     return names
 
 
@@ -45,9 +47,11 @@ def task_class(task: Node, folder: Path | None) -> type:
     return _find(task, ("task", "type"), TASK_TYPES, (Task,), folder)
 
 
-def barrier_class(barrier: Node, index: int, folder: Path | None) -> type:
-    bases = RobotBarrier, TeamBarrier
-    return _find(barrier, ("barriers", index, "type"), BARRIER_TYPES, bases, folder)
+def barrier_class(barrier: Node, path: KeyPath, folder: Path | None) -> type:
+    if path[0] == "unlisted":
+        solids = {name: cls for name, cls in BARRIER_TYPES.items() if issubclass(cls, Solid)}
+        return _find(barrier, (*path, "type"), solids, (Solid,), folder)
+    return _find(barrier, (*path, "type"), BARRIER_TYPES, (RobotBarrier, TeamBarrier), folder)
 
 
 def _find(

@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.scenario import build
@@ -59,15 +60,25 @@ def _with_task_in_full(root: Node) -> Node:
 def _build(root: Node, source: str, folder: Path | None) -> Scenario:
     if version := root.child("version"):  # First, as it would explain every other mistake.
         read_values(version, published_schema()["properties"]["version"], ("version",))
-    task_node, listed = root.child("task"), root.child("barriers")
-    barrier_nodes = listed.value if listed and isinstance(listed.value, list) else []
+    task_node = root.child("task")
     task = task_class(task_node, folder) if task_node else None
-    barriers = [barrier_class(node, index, folder) for index, node in enumerate(barrier_nodes)]
-    data = read_values(root, scenario_schema(task, barriers))
+    nodes = {key: _items(root.child(key)) for key in ("barriers", "unlisted")}
+    classes = {
+        key: [barrier_class(node, (key, index), folder) for index, node in enumerate(items)]
+        for key, items in nodes.items()
+    }
+    data = read_values(root, scenario_schema(task, classes))
     assert task is not None  # The schema requires it.
     rate = data.get("rate", build.DEFAULT_RATE)
     robots = build.build_robots(data, rate)
     names = [robot.name for robot in robots]
+
+    def build_barriers(key: str, prefix: str = "") -> tuple[Any, ...]:
+        return tuple(
+            build.build_instance(classes[key][i], data[key][i] | {"name": label}, (key, i))
+            for i, label in enumerate(barrier_names(nodes[key], prefix))
+        )
+
     return Scenario(
         name=Path(source).stem,
         rate=rate,
@@ -75,17 +86,17 @@ def _build(root: Node, source: str, folder: Path | None) -> Scenario:
         robots=robots,
         edges=build.build_edges(data.get("graph", []), names),
         task=build.build_instance(task, data["task"], ("task",)),
-        barriers=tuple(
-            build.build_instance(
-                barriers[i], data["barriers"][i] | {"name": label}, ("barriers", i)
-            )
-            for i, label in enumerate(barrier_names(barrier_nodes))
-        ),
+        barriers=build_barriers("barriers"),
+        unlisted=build_barriers("unlisted", prefix="unlisted_"),
         coordination=build.build_coordination(data.get("coordination", {})),
         faults=build.build_faults(data.get("faults", {}), dict.fromkeys(names)),
         text=dump_document(data, source),
         fingerprint=0,
     )
+
+
+def _items(node: Node | None) -> list[Node]:
+    return node.value if node and isinstance(node.value, list) else []
 
 
 def _place(root: Node, path: KeyPath) -> str:

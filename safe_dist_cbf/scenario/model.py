@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from safe_dist_cbf.barriers.solid import Solid
 from safe_dist_cbf.controller.team import Team
 
 
@@ -32,9 +33,16 @@ class Scenario(Team):
     """A team, how long it runs and what goes wrong.
 
     `text` is a scenario file that loads to this same scenario, with any overrides applied.
+    `unlisted` things stand in a simulated world, and no agent is told of them.
     """
 
     name: str
     duration: float
     faults: Faults
     text: str
+    unlisted: tuple[Solid, ...] = ()
+
+    @property
+    def solids(self) -> tuple[Solid, ...]:
+        """Everything but the robots that a simulated world holds."""
+        return *(each for each in self.barriers if isinstance(each, Solid)), *self.unlisted

@@ -31,6 +31,7 @@ def check_rules(scenario: Scenario) -> None:
         )
     _check_robots(scenario)
     _check_topics(scenario)
+    _check_names(scenario)
     _check_barriers(scenario)
     _check_team_barriers(scenario)
     _check_formation(scenario)
@@ -96,8 +97,19 @@ def _check_topics(scenario: Scenario) -> None:
             users[topic] = f"{robot.name}'s {path[-1]}"
 
 
-def _check_barriers(scenario: Scenario) -> None:
+def _check_names(scenario: Scenario) -> None:
     taken = dict.fromkeys(scenario.index, "a robot")
+    for key, barriers in (("barriers", scenario.barriers), ("unlisted", scenario.unlisted)):
+        for index, name in enumerate(barrier.name for barrier in barriers):
+            if name in taken:
+                raise BadKeyError(
+                    (key, index, "name"),
+                    f"{quote(name)} is already the name of {taken[name]}. Rename one.",
+                )
+            taken[name] = "another barrier"
+
+
+def _check_barriers(scenario: Scenario) -> None:
     timeout = max(robot.command_timeout for robot in scenario.robots)
     scans = 0
     for index, barrier in enumerate(scenario.barriers):
@@ -105,12 +117,6 @@ def _check_barriers(scenario: Scenario) -> None:
         scans += isinstance(barrier, Scan)
         if scans > 1:
             raise BadKeyError(path, "is a second scan barrier. Merge the scans into one topic.")
-        if barrier.name in taken:
-            raise BadKeyError(
-                (*path, "name"),
-                f"{quote(barrier.name)} is already the name of {taken[barrier.name]}. Rename one.",
-            )
-        taken[barrier.name] = "another barrier"
         if barrier.gain is not None and barrier.gain * timeout > 1 + _ROUNDING:
             raise BadKeyError(
                 (*path, "gain"),
@@ -198,3 +204,9 @@ def _check_start(scenario: Scenario) -> None:
                 f"{quote(barrier.name)}: h = {breach.value:.4g}. Move the start, or loosen the "
                 "barrier.",
             )
+    for solid in scenario.unlisted:
+        for index, robot in enumerate(scenario.robots):
+            if any(face.value < -_ROUNDING for face in solid.faces(robot, *starts[index])):
+                raise BadKeyError(
+                    ("robots", index, "start"), f"overlaps {quote(solid.name)}. Move one of them."
+                )

@@ -4,7 +4,7 @@ import dataclasses
 import json
 import types
 import typing
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache, reduce
 from pathlib import Path
 from typing import Any
@@ -42,14 +42,13 @@ def published_schema() -> Schema:
     return dict(inline(root))
 
 
-def scenario_schema(task: type | None, barriers: Sequence[type]) -> Schema:
-    """The schema of a scenario whose task and barriers are of these classes."""
+def scenario_schema(task: type | None, lists: Mapping[str, Sequence[type]]) -> Schema:
+    """The schema of a scenario whose task and lists of barriers are of these classes."""
     schema = published_schema()
-    items = [class_schema(barrier) for barrier in barriers]
-    chosen = {
-        "task": class_schema(task or Task),
-        "barriers": schema["properties"]["barriers"] | {"items": items or {}},
-    }
+    chosen = {"task": class_schema(task or Task)}
+    for key, barriers in lists.items():
+        items = [class_schema(barrier) for barrier in barriers]
+        chosen[key] = schema["properties"][key] | {"items": items or {}}
     return schema | {"properties": schema["properties"] | chosen}
 
 

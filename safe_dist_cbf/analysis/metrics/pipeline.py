@@ -65,7 +65,8 @@ class Analysis:
         closest = self._safety.closest
         last_tick = max(log.last_time for log in self._logs.values())
         robots = {name: log.finish(last_tick) for name, log in self._logs.items()}
-        not_judged = [each.name for each in self.scenario.barriers if isinstance(each, Scan)]
+        scans = [each.name for each in self.scenario.barriers if isinstance(each, Scan)]
+        not_judged = [name for name in scans if name not in closest]
         doubts = _describe_gaps(robots)
         doubts += [f"{name} was never known." for name in closest if closest[name] is None]
         if not_judged and not closest:

@@ -4,6 +4,7 @@ Nothing here calls the controller's barrier code, so a mistake there cannot hide
 exception is a user's own barrier, whose class is its only definition.
 """
 
+import itertools
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from safe_dist_cbf.barriers.obstacle import Obstacle
 from safe_dist_cbf.barriers.scan import Scan
 from safe_dist_cbf.barriers.spread import Spread
 from safe_dist_cbf.controller.team import Team
+from safe_dist_cbf.scenario.model import Scenario
 
 TOLERANCE = 1e-9
 """A start exactly on a barrier can round to a little below zero."""
@@ -36,13 +38,13 @@ class BarrierSeries(NamedTuple):
 
 
 def barrier_values(
-    team: Team, times: np.ndarray, positions: np.ndarray
+    team: Scenario, times: np.ndarray, positions: np.ndarray
 ) -> dict[str, BarrierSeries]:
     """Judge `positions`, of shape (T, robots, 2), where NaN means unknown.
 
     A value is NaN if it needs an unknown position, unless the known ones already make it
-    negative. A barrier with nothing to judge, like `scan` or a lone robot's `collision`, is
-    left out.
+    negative. A barrier with nothing to judge, like a lone robot's `collision`, is left out.
+    `scan` is judged by the `unlisted` things, which go by their own names if there is no `scan`.
     """
     times = np.maximum(np.asarray(times, dtype=float), 0.0)
     positions = np.asarray(positions, dtype=float)
@@ -52,7 +54,14 @@ def barrier_values(
         unlinked = isinstance(barrier, Connectivity) and not team.edges
         if not (isinstance(barrier, Scan) or lone or unlinked):
             series[barrier.name] = _least(_columns(team, barrier, times, positions), len(times))
-    return series
+    unlisted = {each.name: _columns(team, each, times, positions) for each in team.unlisted}
+    scans = [barrier for barrier in team.barriers if isinstance(barrier, Scan)]
+    if not (scans and unlisted):
+        return series | {name: _least(columns, len(times)) for name, columns in unlisted.items()}
+    gaps, who = _least(itertools.chain(*unlisted.values()), len(times))
+    # Poses do not tell which of several scanners saw a thing.
+    margin = min(scan.margin for scan in scans)
+    return series | {scan.name: BarrierSeries(gaps - margin, who) for scan in scans}
 
 
 def _least(blocks: Iterable[_Columns], count: int) -> BarrierSeries:

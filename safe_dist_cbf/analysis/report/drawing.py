@@ -13,8 +13,8 @@ from safe_dist_cbf.analysis.metrics.block import Array
 from safe_dist_cbf.analysis.report.outlines import ROBOT_COLOURS, Outline, extent, outlines
 from safe_dist_cbf.controller.events import Tick
 from safe_dist_cbf.controller.status import State
-from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models.geometry import Pose
+from safe_dist_cbf.scenario.model import Scenario
 
 _INK, _GREY, _LINK, _RED = "#1d2733", "#8a96a3", "#c3ccd6", "#c2452d"
 _TRAIL = 3000
@@ -24,7 +24,7 @@ _MOST_NAMED = 30
 class TeamDrawing:
     """Call `update` as often as you like, and then have the figure drawn."""
 
-    def __init__(self, axes: Axes, team: Team) -> None:
+    def __init__(self, axes: Axes, team: Scenario) -> None:
         self._axes, self._team = axes, team
         self._colours = [ROBOT_COLOURS[i % len(ROBOT_COLOURS)] for i in range(len(team.robots))]
         self._trail: deque[Array] = deque(maxlen=_TRAIL)

@@ -11,8 +11,8 @@ from safe_dist_cbf.barriers.collective import Collective
 from safe_dist_cbf.barriers.keep_in import KeepIn
 from safe_dist_cbf.barriers.obstacle import Obstacle
 from safe_dist_cbf.barriers.spread import Spread
-from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models.geometry import Vector
+from safe_dist_cbf.scenario.model import Scenario
 
 ROBOT_COLOURS = (
     *("#3b6fb6", "#e08a2e", "#3f9b6d", "#b8579c", "#7a64c0"),
@@ -34,10 +34,10 @@ class Outline(NamedTuple):
     radius: float = 0.0
 
 
-def outlines(team: Team, time: float, positions: Array | None = None) -> list[Outline]:
+def outlines(team: Scenario, time: float, positions: Array | None = None) -> list[Outline]:
     """The shapes at `time`. Gauges need `positions`, (robots, 2), and are NaN where one is."""
     shapes = []
-    for barrier in team.barriers:
+    for barrier in (*team.barriers, *team.unlisted):
         if isinstance(barrier, Obstacle):
             shapes.append(Outline(barrier.name, "solid", [barrier.center], barrier.radius))
         elif isinstance(barrier, KeepIn):
@@ -51,11 +51,11 @@ def outlines(team: Team, time: float, positions: Array | None = None) -> list[Ou
     return shapes
 
 
-def extent(team: Team) -> Array:
+def extent(team: Scenario) -> Array:
     """The low and high corners of a box round the starts, goals, obstacles and arenas."""
     discs = [(robot.start[:2], robot.radius) for robot in team.robots]
     discs += [(robot.goal, robot.radius) for robot in team.robots if robot.goal]
-    for barrier in team.barriers:
+    for barrier in (*team.barriers, *team.unlisted):
         if isinstance(barrier, Obstacle):
             discs.append((barrier.center, barrier.radius))
         elif isinstance(barrier, KeepIn):
@@ -64,7 +64,7 @@ def extent(team: Team) -> Array:
     return np.array([(centres - radii).min(axis=0), (centres + radii).max(axis=0)], dtype=float)
 
 
-def _bound(team: Team, barrier: Collective | Spread, share: float) -> Outline:
+def _bound(team: Scenario, barrier: Collective | Spread, share: float) -> Outline:
     if isinstance(barrier, Spread):
         return Outline(barrier.name, "bound", [barrier.center], math.sqrt(max(share, 0.0)))
     low, high = extent(team)

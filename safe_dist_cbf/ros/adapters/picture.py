@@ -11,12 +11,12 @@ from visualization_msgs.msg import Marker, MarkerArray
 from safe_dist_cbf.analysis.report.outlines import Outline, extent, outlines
 from safe_dist_cbf.controller.events import Decision
 from safe_dist_cbf.controller.status import State
-from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models.geometry import Pose, Vector
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.ros import topics
 from safe_dist_cbf.ros.adapters.messages import WORLD_FRAME, place
 from safe_dist_cbf.ros.adapters.node import Node, reliable
+from safe_dist_cbf.scenario.model import Scenario
 
 Colour = tuple[float, float, float]
 
@@ -30,7 +30,7 @@ _CIRCLE_SIDES = 48
 class Picture:
     """Fill in `poses` and `decisions`, by robot's name, and `publish`."""
 
-    def __init__(self, node: Node, team: Team) -> None:
+    def __init__(self, node: Node, team: Scenario) -> None:
         self._node, self._team = node, team
         self.poses: dict[str, Pose] = {}
         self.decisions: dict[str, Decision] = {}
