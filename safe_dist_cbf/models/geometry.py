@@ -34,9 +34,3 @@ def clamp(value: float, limit: float) -> float:
 def is_plausible(*numbers: float) -> bool:
     """Whether all are finite, and small enough that sums and squares of them will be too."""
     return math.hypot(*numbers) < 1e12
-
-
-def heading_of(x: float, y: float, z: float, w: float, otherwise: float) -> float:
-    """The yaw of a quaternion of any length. One of zeros has none, and gives `otherwise`."""
-    sine, cosine = 2 * (w * z + x * y), w * w + x * x - y * y - z * z
-    return math.atan2(sine, cosine) if sine or cosine else otherwise

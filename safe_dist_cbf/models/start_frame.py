@@ -2,12 +2,12 @@
 
 import math
 
-from safe_dist_cbf.models.geometry import Pose
+from safe_dist_cbf.models.geometry import Pose, is_plausible
 from safe_dist_cbf.models.robot import Robot
 
 
 def to_world(robot: Robot, reading: Pose) -> Pose:
-    if robot.topics.pose_frame != "start":
+    if robot.topics.pose_frame != "start" or not is_plausible(*reading[:3]):
         return reading
     x, y, theta, _ = robot.start
     dx, dy = _turned(reading.x, reading.y, theta)

@@ -9,7 +9,8 @@ import numpy as np
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
-from safe_dist_cbf.models.geometry import Pose, heading_of
+from safe_dist_cbf.models.geometry import Pose
+from safe_dist_cbf.models.orientation import heading_of
 
 NANOSECONDS = 10**9
 CLOCK = "rosgraph_msgs/msg/Clock"
@@ -56,7 +57,7 @@ def read_pose(data: bytes, message_type: str) -> tuple[Pose, int | None]:
         return Pose(message.x, message.y, message.theta), None
     pose = getattr(message.pose, "pose", message.pose)
     q = pose.orientation
-    yaw = heading_of(q.x, q.y, q.z, q.w, otherwise=0.0)  # The position can be judged all the same.
+    yaw = heading_of(q.x, q.y, q.z, q.w)
     return Pose(pose.position.x, pose.position.y, yaw), _nanoseconds(message.header.stamp)
 
 

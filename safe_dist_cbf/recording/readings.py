@@ -1,6 +1,5 @@
 """A bag's poses and ticks, decoded but not yet placed in time. Times are in nanoseconds."""
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -10,6 +9,7 @@ from rosbags.serde import SerdeError
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.models.geometry import Pose
+from safe_dist_cbf.models.orientation import flaw_of
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.models.start_frame import to_world
 from safe_dist_cbf.recording import messages
@@ -89,6 +89,6 @@ def _read_tick(robot: Robot, receipt: int, message: Message) -> Reading:
 
 def _read_pose(robot: Robot, receipt: int, message: Message) -> Reading:
     pose, stamp = messages.read_pose(message.data, message.type)
-    if not all(map(math.isfinite, pose[:3])):
-        raise InputError("the pose is not finite")
+    if flaw := flaw_of(pose):
+        raise InputError(flaw)
     return Reading(Source(robot.name), receipt, stamp, to_world(robot, pose))

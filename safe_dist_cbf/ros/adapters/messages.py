@@ -7,7 +7,8 @@ from typing import Any
 from geometry_msgs import msg as geometry
 
 from safe_dist_cbf.errors import InputError
-from safe_dist_cbf.models.geometry import Pose, Twist, heading_of
+from safe_dist_cbf.models.geometry import Pose, Twist
+from safe_dist_cbf.models.orientation import heading_of
 
 TWIST_CLASSES = {"twist": geometry.Twist, "twist_stamped": geometry.TwistStamped}
 WORLD_FRAME = "world"
@@ -44,7 +45,7 @@ def read_pose(message: Any) -> Pose:
         )
     pose = getattr(message.pose, "pose", message.pose)
     q = pose.orientation
-    heading = heading_of(q.x, q.y, q.z, q.w, otherwise=math.nan)
+    heading = heading_of(q.x, q.y, q.z, q.w)
     return Pose(pose.position.x, pose.position.y, heading)
 
 
