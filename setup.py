@@ -45,11 +45,13 @@ setup(
         "matplotlib",
         "networkx",
         "numpy>=1.21",
+        "pillow>=9",
         "pyyaml",
         "qpsolvers>=4",
         "quadprog",
         "rosbags>=0.11.9,<0.12",
         "scipy",
+        "shapely>=1.8",
         "tqdm",
     ],
     extras_require={

@@ -4,31 +4,25 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from safe_dist_cbf.barriers.base import Face, RobotBarrier
-from safe_dist_cbf.models.geometry import Vector
+from safe_dist_cbf.barriers.capsules import Capsule as Capsule
+from safe_dist_cbf.barriers.capsules import distances_to
 from safe_dist_cbf.models.robot import Robot
 
 
-class Capsule(NamedTuple):
-    """All points within `radius` of the segment from a to b. With a = b it is a disc."""
+class Bounds(NamedTuple):
+    """A box whose sides lie along the world's axes."""
 
-    ax: float
-    ay: float
-    bx: float
-    by: float
-    radius: float = 0.0
-
-    def offset_from(self, x: float, y: float) -> Vector:
-        """From (x, y) to the nearest point of the segment."""
-        ax, ay, bx, by, _ = self
-        dx, dy, ax, ay = bx - ax, by - ay, ax - x, ay - y
-        along = -(ax * dx + ay * dy)
-        if along <= 0.0:
-            return ax, ay
-        fraction = min(along / (dx * dx + dy * dy), 1.0)
-        return ax + fraction * dx, ay + fraction * dy
+    min_x: float
+    min_y: float
+    max_x: float
+    max_y: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +42,33 @@ class Solid(RobotBarrier, ABC):
     def encloses(self, x: float, y: float) -> bool:
         """Whether (x, y) lies inside a filled shape, where the outline alone would mislead."""
         return False
+
+    @property
+    def capsules(self) -> Sequence[Capsule]:
+        return self.capsules_near(0.0, 0.0, math.inf)
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        """A box round all the capsules."""
+        rows = np.array(self.capsules, dtype=float)
+        ends, radii = rows[:, :4].reshape(-1, 2, 2), rows[:, 4, None, None]
+        low, high = (ends - radii).min(axis=(0, 1)), (ends + radii).max(axis=(0, 1))
+        return Bounds(*low.tolist(), *high.tolist())
+
+    def distances(self, xs: ArrayLike, ys: ArrayLike) -> np.ndarray:
+        """From each point to the solid, in m: zero or less inside. `xs` and `ys` broadcast.
+
+        This is for finding routes, and not for safety: it may be off by up to `distance_error`.
+        """
+        return self._distances(*np.broadcast_arrays(np.asarray(xs, float), np.asarray(ys, float)))
+
+    @property
+    def distance_error(self) -> float:
+        """How far `distances` can be from the truth, in m."""
+        return 0.01
+
+    def _distances(self, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
+        return distances_to(self.capsules, xs, ys)
 
     def faces(self, robot: Robot, x: float, y: float) -> Sequence[Face]:
         """One face, of the nearest capsule."""

@@ -25,7 +25,7 @@ def add_scenery(world: Element, barriers: Iterable[Barrier]) -> None:
     sdf.add_visual(floor, "plane", plane, _GREY)
     # Models are numbered, because a barrier's name is free text and an SDF name is not.
     for number, barrier in enumerate(barriers):
-        if isinstance(barrier, Obstacle):
+        if isinstance(barrier, Obstacle) and not barrier.polygon:
             _add_pillar(_add_fixture(world, f"obstacle_{number}"), barrier)
         elif isinstance(barrier, KeepIn):
             _add_outline(_add_fixture(world, f"keep_in_{number}"), barrier)
@@ -37,8 +37,9 @@ def _add_fixture(world: Element, name: str) -> Element:
 
 
 def _add_pillar(link: Element, obstacle: Obstacle) -> None:
-    at = sdf.pose(*obstacle.center, z=_OBSTACLE_HEIGHT / 2)
-    pillar = sdf.cylinder(at, max(obstacle.radius, sdf.SMALLEST_RADIUS), _OBSTACLE_HEIGHT)
+    x, y, _, _, radius = obstacle.capsules[0]
+    at = sdf.pose(x, y, z=_OBSTACLE_HEIGHT / 2)
+    pillar = sdf.cylinder(at, max(radius, sdf.SMALLEST_RADIUS), _OBSTACLE_HEIGHT)
     sdf.add_collision(link, "pillar", pillar, friction=1.0)
     sdf.add_visual(link, "pillar", pillar, _RED)
 

@@ -1,13 +1,15 @@
-"""Finds a scenario file and decodes it, however an editor saved it."""
+"""Finds a scenario and the files that it names, and decodes text, however an editor saved it."""
 
 import codecs
+import contextlib
 import os
 import re
-from pathlib import Path
+import unicodedata
+from pathlib import Path, PureWindowsPath
 
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.scenario.document import MAX_CHARACTERS
-from safe_dist_cbf.scenario.mistakes import suggest
+from safe_dist_cbf.scenario.mistakes import show, suggest
 
 SHIPPED = Path(__file__).parent / "shipped"
 
@@ -44,6 +46,43 @@ def find_scenario(file_or_name: str | Path) -> Path:
 def scenario_folder(file_or_name: str | Path) -> Path:
     """The folder in which a scenario's own barrier and task classes are looked for first."""
     return find_scenario(file_or_name).absolute().parent
+
+
+def find_file(name: str, folder: Path) -> Path:
+    """The file that `name` means from `folder`, even if it was written on Windows or a Mac."""
+    as_written, windows = folder / os.path.expanduser(name), PureWindowsPath(name)
+    if os.path.isfile(as_written):
+        return as_written
+    if windows.drive:  # That drive is not here, so the file came along with the one that names it.
+        parts = windows.parts[1:]
+        paths = [folder.joinpath(*parts[start:]) for start in range(len(parts))]
+    else:
+        paths = [folder / os.path.expanduser(name.replace("\\", "/"))]
+    for path in map(_in_any_case, paths):
+        if os.path.isfile(path):
+            return path
+    shown = name if windows.drive else str(as_written)
+    problem = "is not a file" if os.path.exists(as_written) else "no such file"
+    raise InputError(
+        f"{shown if shown.isprintable() else show(shown)}: {problem}. "
+        f"Give its path from {folder.absolute()}."
+    )
+
+
+def _in_any_case(path: Path) -> Path:
+    """`path`, with each part that is missing replaced by the only one that is spelt like it."""
+
+    def spelling(name: str) -> str:
+        return unicodedata.normalize("NFC", name).casefold()
+
+    found = Path()
+    for part in path.parts:
+        alike = []
+        if not os.path.exists(found / part):
+            with contextlib.suppress(OSError, ValueError):
+                alike = [name for name in os.listdir(found) if spelling(name) == spelling(part)]
+        found /= alike[0] if len(alike) == 1 else part
+    return found
 
 
 def read_text(path: Path) -> str:

@@ -7,7 +7,10 @@ from enum import Enum
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
 from safe_dist_cbf.barriers.base import Barrier, TeamBarrier
+from safe_dist_cbf.barriers.map import Map
 from safe_dist_cbf.barriers.scan import Scan
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models.keys import ADDED
@@ -38,6 +41,10 @@ def _barrier_keys(team: Team, barrier: Barrier) -> dict[str, Any]:
         keys["robots"] = team.members(barrier)
     if isinstance(barrier, Scan):
         del keys["topic"]
+    if isinstance(barrier, Map):  # What is free and where, however the files said it.
+        del keys["file"], keys["unknown"]
+        free = hashlib.sha256(np.packbits(barrier.free).tobytes()).hexdigest()
+        keys["grid"] = _keys(barrier.grid) | {"cells": free}
     return keys
 
 

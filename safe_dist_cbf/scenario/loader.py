@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from safe_dist_cbf.barriers.grid import Grid
+from safe_dist_cbf.barriers.map import Map
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.scenario import build
 from safe_dist_cbf.scenario.classes import barrier_class, barrier_names, task_class
@@ -12,6 +14,7 @@ from safe_dist_cbf.scenario.document import parse_document
 from safe_dist_cbf.scenario.dump import dump_document
 from safe_dist_cbf.scenario.files import find_scenario, read_text, scenario_folder
 from safe_dist_cbf.scenario.fingerprint import fingerprint
+from safe_dist_cbf.scenario.map_file import read_map
 from safe_dist_cbf.scenario.mistakes import BadKeyError, KeyPath, show
 from safe_dist_cbf.scenario.model import Scenario
 from safe_dist_cbf.scenario.node import Node
@@ -33,7 +36,8 @@ def parse_scenario(
     """Load `text`, which messages call `source`. Raises InputError.
 
     A user's barrier or task class is imported only if `import_from` is given, a folder that is
-    searched before `sys.path`. Without it no code is run, whoever wrote the text.
+    searched before `sys.path`. Without it no code is run, whoever wrote the text. A map's
+    file is relative to that folder, or else to the folder of `source`.
     """
     root = parse_document(text, lambda line: f"{source}, line {line}")
     if not isinstance(root.value, dict):
@@ -74,10 +78,13 @@ def _build(root: Node, source: str, folder: Path | None) -> Scenario:
     names = [robot.name for robot in robots]
 
     def build_barriers(key: str, prefix: str = "") -> tuple[Any, ...]:
-        return tuple(
-            build.build_instance(classes[key][i], data[key][i] | {"name": label}, (key, i))
-            for i, label in enumerate(barrier_names(nodes[key], prefix))
-        )
+        barriers = []
+        for i, label in enumerate(barrier_names(nodes[key], prefix)):
+            cls, keys = classes[key][i], data[key][i]
+            if issubclass(cls, Map):
+                keys = _with_grid(keys, folder or Path(source).parent, (key, i, "file"))
+            barriers.append(build.build_instance(cls, keys | {"name": label}, (key, i)))
+        return tuple(barriers)
 
     return Scenario(
         name=Path(source).stem,
@@ -97,6 +104,21 @@ def _build(root: Node, source: str, folder: Path | None) -> Scenario:
 
 def _items(node: Node | None) -> list[Node]:
     return node.value if node and isinstance(node.value, list) else []
+
+
+def _with_grid(keys: dict[str, Any], folder: Path, path: KeyPath) -> dict[str, Any]:
+    """The keys of a Map. `keys` gets the cells in place of `file`, so that the text needs none."""
+    if file := keys.pop("file", ""):
+        try:
+            grid = read_map(file, folder)
+        except InputError as error:
+            raise BadKeyError(path, str(error)) from error
+        keys["grid"] = dataclasses.asdict(grid) | {"origin": list(grid.origin)}
+    elif "grid" in keys:
+        grid = Grid(**keys["grid"] | {"origin": tuple(keys["grid"]["origin"])})
+    else:
+        raise BadKeyError(path, "is missing. Add it, with the map's YAML file as its value.")
+    return keys | {"file": file, "grid": grid}
 
 
 def _place(root: Node, path: KeyPath) -> str:

@@ -22,7 +22,8 @@ def imported_packages():
 
 def test_every_import_has_a_key():
     declared = {key.removeprefix("python3-").removesuffix("-pip") for key in KEYS}
-    assert set(imported_packages()) - declared - FROM_ROSBAGS - STANDARD == {"safe_dist_cbf"}
+    imported = {name.lower() for name in imported_packages()}
+    assert imported - declared - FROM_ROSBAGS - STANDARD == {"safe_dist_cbf"}
 
 
 def test_pip_runs_only_once_apt_has_installed_it_and_the_rest():

@@ -10,14 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from safe_dist_cbf.analysis.metrics.solids import true_distances
 from safe_dist_cbf.barriers.base import Barrier, RobotBarrier, TeamBarrier
 from safe_dist_cbf.barriers.collective import Collective
 from safe_dist_cbf.barriers.collision import Collision
 from safe_dist_cbf.barriers.connectivity import Connectivity
 from safe_dist_cbf.barriers.keep_in import KeepIn
+from safe_dist_cbf.barriers.map import Map
 from safe_dist_cbf.barriers.obstacle import Obstacle
 from safe_dist_cbf.barriers.scan import Scan
 from safe_dist_cbf.barriers.spread import Spread
+from safe_dist_cbf.barriers.wall import Wall
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.scenario.model import Scenario
 
@@ -97,8 +100,8 @@ def _columns(
     elif isinstance(barrier, Connectivity):
         first, second = np.array(team.edges).T
         yield barrier.range - _length(positions[:, first] - positions[:, second]), first, second
-    elif type(barrier) is Obstacle:
-        yield _length(positions - barrier.center) - barrier.radius - radii, everyone, nobody
+    elif type(barrier) is Obstacle or type(barrier) is Wall or type(barrier) is Map:
+        yield true_distances(barrier, positions) - radii, everyone, nobody
     elif type(barrier) is KeepIn:
         for distances in _distances_inside(np.array(barrier.polygon, dtype=float), positions):
             yield distances - radii, everyone, nobody

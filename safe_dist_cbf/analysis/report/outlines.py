@@ -10,6 +10,7 @@ from safe_dist_cbf.analysis.metrics.block import Array
 from safe_dist_cbf.barriers.collective import Collective
 from safe_dist_cbf.barriers.keep_in import KeepIn
 from safe_dist_cbf.barriers.obstacle import Obstacle
+from safe_dist_cbf.barriers.solid import Solid
 from safe_dist_cbf.barriers.spread import Spread
 from safe_dist_cbf.models.geometry import Vector
 from safe_dist_cbf.scenario.model import Scenario
@@ -38,7 +39,7 @@ def outlines(team: Scenario, time: float, positions: Array | None = None) -> lis
     """The shapes at `time`. Gauges need `positions`, (robots, 2), and are NaN where one is."""
     shapes = []
     for barrier in (*team.barriers, *team.unlisted):
-        if isinstance(barrier, Obstacle):
+        if isinstance(barrier, Obstacle) and barrier.center and barrier.radius is not None:
             shapes.append(Outline(barrier.name, "solid", [barrier.center], barrier.radius))
         elif isinstance(barrier, KeepIn):
             shapes.append(Outline(barrier.name, "bound", [*barrier.polygon, barrier.polygon[0]]))
@@ -56,8 +57,8 @@ def extent(team: Scenario) -> Array:
     discs = [(robot.start[:2], robot.radius) for robot in team.robots]
     discs += [(robot.goal, robot.radius) for robot in team.robots if robot.goal]
     for barrier in (*team.barriers, *team.unlisted):
-        if isinstance(barrier, Obstacle):
-            discs.append((barrier.center, barrier.radius))
+        if isinstance(barrier, Solid):
+            discs += [(barrier.bounds[:2], 0.0), (barrier.bounds[2:], 0.0)]
         elif isinstance(barrier, KeepIn):
             discs += [(corner, 0.0) for corner in barrier.polygon]
     centres, radii = np.array([disc[0] for disc in discs]), np.array([[disc[1]] for disc in discs])

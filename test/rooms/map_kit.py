@@ -1,0 +1,55 @@
+"""Small maps, saved as Nav2 saves them."""
+
+import json
+
+import numpy as np
+from PIL import Image
+
+from safe_dist_cbf import load_scenario
+
+SHADES = {".": 254, "?": 205, "#": 0}
+KEYS = {
+    "resolution": 0.5,
+    "origin": [0, 0, 0],
+    "negate": 0,
+    "occupied_thresh": 0.65,
+    "free_thresh": 0.196,
+}
+ROOMS = """
+    ....#...?
+    ....#...?
+    .........
+    .........
+    ....#..##
+"""
+
+
+def shades_of(picture):
+    return np.array([[SHADES[cell] for cell in row] for row in picture.split()], dtype=np.uint8)
+
+
+def save_map(folder, pixels=ROOMS, name="map.pgm", **keys):
+    """Writes map.yaml and its image. A key of None is left out."""
+    folder.mkdir(parents=True, exist_ok=True)
+    pixels = shades_of(pixels) if isinstance(pixels, str) else pixels
+    (pixels if isinstance(pixels, Image.Image) else Image.fromarray(pixels)).save(folder / name)
+    keys = {"image": name} | KEYS | keys
+    lines = [f"{key}: {value}\n" for key, value in keys.items() if value is not None]
+    (folder / "map.yaml").write_text("".join(lines), encoding="utf-8")
+
+
+def save_scenario(folder, start=(0.75, 1), goal=(3, 1), radius=0.1, **keys):
+    document = {
+        "version": 1,
+        "duration": 2,
+        "defaults": {"radius": radius, "max_speed": 0.5},
+        "robots": [{"name": "a", "start": start, "goal": goal}],
+        "task": "goto",
+        "barriers": [{"type": "map", "file": "map.yaml"} | keys],
+    }
+    (folder / "floor.yaml").write_text(json.dumps(document), encoding="utf-8")
+    return folder / "floor.yaml"
+
+
+def load(folder, **keys):
+    return load_scenario(save_scenario(folder, **keys))
