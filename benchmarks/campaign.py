@@ -5,7 +5,6 @@ import math
 import random
 import sys
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -33,8 +32,8 @@ class Verdict(NamedTuple):
 
 def judge(seed: int, seconds: float = math.inf, lasers: bool = False) -> Verdict:
     scenario, should_arrive = random_trial(seed)
-    with seen_only_by_laser(scenario) if lasers else nullcontext():
-        outcome = outcome_of(replace(scenario, duration=min(scenario.duration, seconds)), seed)
+    scenario = seen_only_by_laser(scenario) if lasers else scenario
+    outcome = outcome_of(replace(scenario, duration=min(scenario.duration, seconds)), seed)
     return Verdict(
         seed,
         outcome.safe,

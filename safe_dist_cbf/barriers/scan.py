@@ -1,7 +1,7 @@
 """Whatever a laser scanner sees."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -13,8 +13,20 @@ SECTORS = 24
 SECTOR_WIDTH = math.tau / SECTORS
 
 
+class Mounting(NamedTuple):
+    """A scanner's pose in the robot's frame. Upside down, its angles run clockwise from `theta`."""
+
+    x: float = 0.0
+    y: float = 0.0
+    theta: float = 0.0
+    upside_down: bool = False
+
+
 class LaserScan(NamedTuple):
-    """The fields of `sensor_msgs/LaserScan` that matter, and its time on the agent's clock."""
+    """The fields of `sensor_msgs/LaserScan` that matter.
+
+    `time` is that of the first ray, on the agent's clock. `mounting` overrides the barrier's.
+    """
 
     time: float
     angle_min: float
@@ -22,6 +34,11 @@ class LaserScan(NamedTuple):
     range_min: float
     range_max: float
     ranges: Sequence[float]
+    mounting: Mounting | None = None
+
+
+Scans = LaserScan | Mapping[str, LaserScan]
+"""New scans by the names of their barriers. One with no name is for the first barrier."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,8 +65,9 @@ class Scan(Barrier):
         ranges = np.asarray(scan.ranges, dtype=float)
         valid = np.isfinite(ranges) & (ranges > 0)
         valid &= ~(ranges < scan.range_min) & ~(ranges > scan.range_max)
-        sensor_x, sensor_y, sensor_theta = self.sensor_pose
-        angles = sensor_theta + scan.angle_min + scan.angle_increment * np.flatnonzero(valid)
+        sensor_x, sensor_y, sensor_theta, upside_down = scan.mounting or (*self.sensor_pose, False)
+        angles = scan.angle_min + scan.angle_increment * np.flatnonzero(valid)
+        angles = sensor_theta + (-angles if upside_down else angles)
         x = sensor_x + ranges[valid] * np.cos(angles)
         y = sensor_y + ranges[valid] * np.sin(angles)
         sectors = np.rint(np.arctan2(y, x) / SECTOR_WIDTH).astype(int) % SECTORS

@@ -8,14 +8,14 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from safe_dist_cbf.barriers.scan import LaserScan
+from safe_dist_cbf.barriers.scan import LaserScan, Mounting
 from safe_dist_cbf.controller.events import Action, Decision, Inputs, Order, Request, Tick
 from safe_dist_cbf.controller.status import Drop, State, Status, Traffic
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.models.geometry import Pose, Twist, Vector
 
-VERSION = 1
+VERSION = 2
 _WORD = 6  # Bytes of text to a float, which holds integers exactly up to 2**53.
 
 
@@ -49,7 +49,11 @@ def encode_tick(team: Team, tick: Tick) -> list[float]:
     else:
         data += (3, *pose[:3]) if pose.time is None else (4, *pose[:3], pose.time)
     data += (0,) if request is None else (4, *request.twist, request.time)
-    data += (0,) if scan is None else (5 + len(scan.ranges), *scan[:5], *scan.ranges)
+    scans = {"": scan} if isinstance(scan, LaserScan) else scan or {}
+    data.append(len(scans))
+    for name, each in scans.items():
+        data += (*_text(name), 5 + len(each.ranges), *each[:5], *each.ranges)
+        data += (0,) if each.mounting is None else (4, *each.mounting)
     data.append(len(orders))
     for order in orders:
         data += (order.action, *_text(order.robot), *order.position)
@@ -61,9 +65,9 @@ def encode_tick(team: Team, tick: Tick) -> list[float]:
 
 
 def decode_heading(data: Sequence[float]) -> Heading:
-    if len(data) and data[0] != VERSION:
+    if len(data) and data[0] not in range(1, VERSION + 1):
         raise InputError(
-            f"a tick record has version {data[0]:g}, and this release reads version {VERSION}"
+            f"a tick record has version {data[0]:g}, and this release reads up to {VERSION}"
         )
     if len(data) < len(Heading._fields) or not all(map(math.isfinite, data[:5])):
         raise InputError("a tick record is damaged")
@@ -78,7 +82,7 @@ def decode_tick(team: Team, data: Sequence[float]) -> Tick:
         twist, velocity, nominal = Twist(*cursor.take(3)), cursor.vector(), cursor.vector()
         robot = cursor.text()
         status = _read_status(cursor, heading.team_time)
-        inputs = _read_inputs(cursor, heading.now)
+        inputs = _read_inputs(cursor, heading)
         if cursor.position != len(data):
             raise ValueError("it is too long")
     except (ValueError, IndexError, OverflowError, TypeError) as error:
@@ -139,18 +143,30 @@ def _read_status(cursor: _Cursor, team_time: float) -> Status:
     return Status(state, subject, time, y, multipliers, held_by, traffic)
 
 
-def _read_inputs(cursor: _Cursor, now: float) -> Inputs:
-    pose, request, scan = cursor.counted(), cursor.counted(), cursor.counted()
+def _read_inputs(cursor: _Cursor, heading: Heading) -> Inputs:
+    pose, request = cursor.counted(), cursor.counted()
+    if heading.version == 1:
+        scans = {"": _scan(numbers)} if (numbers := cursor.counted()) else {}
+    else:
+        scans = {
+            cursor.text(): _scan(cursor.counted(), cursor.counted())
+            for _ in range(cursor.integer())
+        }
     orders = tuple(
         Order(Action(cursor.integer()), cursor.text(), cursor.vector())
         for _ in range(cursor.integer())
     )
     inbox = tuple(cursor.counted() for _ in range(cursor.integer()))
     return Inputs(
-        now,
+        heading.now,
         Pose(*pose) if pose else None,
         inbox,
         orders,
         Request(Twist(*request[:3]), request[3]) if request else None,
-        LaserScan(scan[0], scan[1], scan[2], scan[3], scan[4], scan[5:]) if scan else None,
+        scans.get("") or scans or None,  # type: ignore[arg-type]
     )
+
+
+def _scan(scan: Sequence[float], mounting: Sequence[float] = ()) -> LaserScan:
+    place = Mounting(mounting[0], mounting[1], mounting[2], bool(mounting[3])) if mounting else None
+    return LaserScan(scan[0], scan[1], scan[2], scan[3], scan[4], scan[5:], place)

@@ -4,10 +4,10 @@ import itertools
 import math
 import random
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from safe_dist_cbf.barriers.scan import Scan
+from safe_dist_cbf.barriers.scan import LaserScan, Scan
 from safe_dist_cbf.controller.agent import Agent
 from safe_dist_cbf.controller.events import Action, Decision, Inputs, Order, Packet, Tick
 from safe_dist_cbf.errors import InputError
@@ -16,6 +16,7 @@ from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.scenario.model import Scenario
 from safe_dist_cbf.sim.body import Body
 from safe_dist_cbf.sim.drivers import step_team, steps_together
+from safe_dist_cbf.sim.laser import Laser
 from safe_dist_cbf.sim.network import Network
 from safe_dist_cbf.tasks.external import External
 
@@ -41,11 +42,6 @@ def simulate(scenario: Scenario, seed: int = 0) -> Iterator[Frame]:
             "task external needs cmd_vel_nominal, which the simulator does not have. "
             "Use `run` or `robot`, or try --set task.type=goto."
         )
-    if any(isinstance(barrier, Scan) for barrier in scenario.barriers):
-        raise InputError(
-            "a scan barrier needs a laser, which the simulator does not have. "
-            "Use `robot`, or stand obstacle barriers in for it."
-        )
     return _Simulation(scenario, seed).frames()
 
 
@@ -55,6 +51,8 @@ class _Host:
     def __init__(self, scenario: Scenario, robot: Robot, chance: random.Random) -> None:
         self._scenario, self._chance = scenario, chance
         self.robot, self.body = robot, Body(robot)
+        scans = [barrier for barrier in scenario.barriers if isinstance(barrier, Scan)]
+        self._lasers = [Laser(barrier, scenario.solids) for barrier in scans]
         self._incarnation = 0
         self.orders: list[Order] = []
         self.phase = chance.random()
@@ -70,7 +68,7 @@ class _Host:
         """Wander within the tick, slowly enough that no gap is much longer than a tick."""
         self.phase = min(max(self.phase + self._chance.uniform(-0.1, 0.1), 0.0), 0.999)
 
-    def inputs(self, now: float, inbox: list[Packet]) -> Inputs:
+    def inputs(self, now: float, inbox: list[Packet], team: Sequence[Body]) -> Inputs:
         self.body.advance(now)
         pose = self.body.pose
         if noise := self._scenario.faults.pose_noise:
@@ -79,7 +77,15 @@ class _Host:
                 pose.x + size * math.cos(angle), pose.y + size * math.sin(angle), pose.theta
             )
         orders, self.orders = self.orders, []
-        return Inputs(now + self._clock_offset, pose, inbox, orders)
+        scan = next(iter(self._scans(now, team).values()), None)
+        return Inputs(now + self._clock_offset, pose, inbox, orders, scan=scan)
+
+    def _scans(self, now: float, team: Sequence[Body]) -> dict[str, LaserScan]:
+        clock = now + self._clock_offset
+        due = [laser for laser in self._lasers if laser.is_due(clock)]
+        for body in team if due else ():
+            body.advance(now)
+        return {laser.barrier.name: laser.sweep(clock, self.body, team) for laser in due}
 
     def act(self, inputs: Inputs, decision: Decision) -> Tick:
         self.body.command(decision.twist)
@@ -91,6 +97,7 @@ class _Simulation:
         self._scenario = scenario
         chance = random.Random(seed)
         self._hosts = [_Host(scenario, robot, chance) for robot in scenario.robots]
+        self._bodies = [host.body for host in self._hosts]
         self._network = Network(scenario, chance)
         self._events = deque(e for e in scenario.faults.events if e.kind != "partition")
         self._parking: list[_Host] = []
@@ -117,7 +124,7 @@ class _Simulation:
         poses = [host.body.pose for host in hosts]
         self._apply_events(team_time)
         if steps_together(scenario):
-            inputs = [host.inputs(now, []) for host in hosts]
+            inputs = [host.inputs(now, [], self._bodies) for host in hosts]
             decisions = step_team(scenario, [host.agent for host in hosts if host.agent], inputs)
             ticks: list[Tick | None] = list(map(_Host.act, hosts, inputs, decisions))
         else:
@@ -134,7 +141,7 @@ class _Simulation:
             moment = now + host.phase * spread
             inbox = network.receive(moment, host.robot.name)
             if host.agent is not None:
-                inputs = host.inputs(moment, inbox)
+                inputs = host.inputs(moment, inbox, self._bodies)
                 decision = host.agent.step(*inputs)
                 ticks[index] = host.act(inputs, decision)
                 network.send(moment, team_time, host.robot.name, decision.outbox)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from safe_dist_cbf.barriers.scan import LaserScan
+from safe_dist_cbf.barriers.scan import LaserScan, Mounting
 from safe_dist_cbf.controller.events import Action, Decision, Inputs, Order, Request, Tick
 from safe_dist_cbf.controller.status import Drop, State, Status, Traffic
 from safe_dist_cbf.controller.team import Coordination, Team
@@ -32,6 +32,8 @@ def several(element):
     return st.lists(element, max_size=3).map(tuple)
 
 
+mounting = st.builds(Mounting, number, number, number, st.booleans())
+scan = st.builds(LaserScan, *[number] * 5, several(number), st.none() | mounting)
 inputs = st.builds(
     Inputs,
     finite,
@@ -39,7 +41,7 @@ inputs = st.builds(
     several(several(number)),
     several(st.builds(Order, st.sampled_from(Action), name, vector)),
     st.none() | st.builds(Request, twist, number),
-    st.none() | st.builds(LaserScan, *[number] * 5, several(number)),
+    st.none() | scan | st.dictionaries(name.filter(bool), scan, min_size=1, max_size=3),
 )
 status = st.builds(
     Status,
@@ -76,5 +78,12 @@ def test_a_damaged_record_raises_nothing_but_input_error(tick, draw):
 
 
 def test_a_newer_version_is_named():
-    with pytest.raises(InputError, match="version 2"):
-        decode_tick(TEAM, [2.0] * 40)
+    with pytest.raises(InputError, match="version 3"):
+        decode_tick(TEAM, [3.0] * 40)
+
+
+def test_a_scan_in_a_record_of_version_1_is_read():
+    name = [11, *(int.from_bytes(word, "little") for word in (b"a_long", b"_name"))]
+    scan = [7, 1.5, -1, 2, 0.1, 9, 3, 4]
+    data = [1, 0, 1, 0, 1.5, 0, *[0] * 7, *name, *[0] * 11, 0, 0, *scan, 0, 0]
+    assert decode_tick(TEAM, data).inputs.scan == LaserScan(1.5, -1, 2, 0.1, 9, (3, 4))

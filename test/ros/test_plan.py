@@ -23,7 +23,6 @@ needs_rclpy = pytest.mark.skipif(not importlib.util.find_spec("rclpy"), reason="
         *(
             pytest.param(words, mend, marks=needs_rclpy)
             for words, mend in [
-                (["run", "formation", "--set", "barriers.3={type: scan}"], "barriers.3=null"),
                 (["run", "formation", "--domain", "0"], "from 1 to 101"),
                 (["robot", "formation", "r10"], "It has r1, r2"),
                 (["robot", "formation", "r1", "--set", "defaults.max_speed=null"], "max_speed"),

@@ -180,7 +180,7 @@ def _check_world(scenario: Scenario, world: str) -> None:
             f"{MOST_ROBOTS} on ROS. Use `safe-dist-cbf sim`."
         )
     for index, barrier in enumerate(scenario.barriers):
-        if isinstance(barrier, Scan):
+        if isinstance(barrier, Scan) and world == "turtlesim":
             raise InputError(
                 f"the {world} world has no laser for the barrier {barrier.name}. Leave it out "
                 f"with --set barriers.{index}=null"
