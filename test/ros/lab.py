@@ -53,6 +53,10 @@ class Lab:
         for status in array.status:
             self.statuses[status.hardware_id].append(status)
 
+    def unspun_node(self, name="other", **options):
+        """A node whose messages are left for the test to take."""
+        return rclpy.create_node(name, context=self._context, **options)
+
     def value(self, robot, key):
         latest = self.statuses[robot][-1].values if self.statuses[robot] else []
         return next((pair.value for pair in latest if pair.key == key), None)

@@ -47,26 +47,33 @@ class Received(NamedTuple):
 
 
 class Inlet:
-    """A subscription that is read on demand."""
+    """A subscription that is read on demand.
+
+    The last messages may have come `slack` seconds before their `arrival`. Cyclone DDS notes no
+    arrival on Humble, and the time of the take after that, so there it is the time between drains.
+    """
 
     def __init__(self, subscription: Any) -> None:
         self.subscription = subscription
         self._depth = subscription.qos_profile.depth
         self._drained = time.monotonic()
+        self.slack = 0.0
 
     def drain(self) -> list[Received]:
         """What came since the last call, oldest first. A flood cannot hold the caller here."""
         subscription, started = self.subscription, time.monotonic()
         batch: list[Received] = []
-        wall_ahead = time.time() - started
+        wall_ahead, noted = time.time() - started, False
         while len(batch) < self._depth and (
             taken := subscription.handle.take_message(subscription.msg_type, subscription.raw)
         ):
             message, info = taken
-            # DDS notes arrivals on the wall clock, which can step, and some vendors note none.
+            # DDS notes arrivals on the wall clock, which can step.
             arrival = (info.get("received_timestamp") or math.inf) * 1e-9 - wall_ahead
+            noted |= arrival < started
             arrival = min(max(arrival, self._drained), started)
             batch.append(Received(message, arrival, (info.get("source_timestamp") or 0) * 1e-9))
+        self.slack = 0.0 if noted else started - self._drained
         self._drained = started
         return batch
 

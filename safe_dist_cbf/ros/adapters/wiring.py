@@ -6,10 +6,7 @@ from typing import Any
 from safe_dist_cbf.ros import topics
 from safe_dist_cbf.ros.adapters.messages import type_name
 from safe_dist_cbf.ros.adapters.node import Inlet, Node
-from safe_dist_cbf.ros.adapters.sensors import Sensor
-
-# The graph can list an endpoint before its node's name has come.
-_UNNAMED = "_NODE_NAME_UNKNOWN_"
+from safe_dist_cbf.ros.adapters.source import Source
 
 
 def explain_inlet(node: Node, inlet: Inlet, key: str) -> Iterator[str]:
@@ -21,7 +18,7 @@ def explain_inlet(node: Node, inlet: Inlet, key: str) -> Iterator[str]:
     yield from _other_types(publishers, inlet.subscription, "is published as", key)
 
 
-def explain_sensor(node: Node, sensor: Sensor, key: str) -> Iterator[str]:
+def explain_sensor(node: Node, sensor: Source, key: str) -> Iterator[str]:
     topic = sensor.inlet.subscription.topic_name
     yield from explain_inlet(node, sensor.inlet, key)
     if sensor.undated > 1:
@@ -39,13 +36,11 @@ def explain_base(node: Node, publisher: Any) -> Iterator[str]:
         listener
         for listener in node.ros.get_subscriptions_info_by_topic(topic)
         if not listener.node_name.endswith((topics.WATCHDOG, topics.RECORDER))
+        and listener.node_name != topics.CONTROLLER
     ]
     if not listeners:
         yield f"no base subscribes to {topic}"
     yield from _other_types(listeners, publisher, "is read as", "cmd_type")
-    rivals = {rival.node_name for rival in node.ros.get_publishers_info_by_topic(topic)}
-    for name in sorted(rivals - {topics.CONTROLLER, topics.WATCHDOG, _UNNAMED}):
-        yield f"{name} also publishes on {topic}, past the filter"
 
 
 def _other_types(endpoints: list[Any], ours: Any, verb: str, key: str) -> Iterator[str]:

@@ -18,8 +18,11 @@ from safe_dist_cbf.ros.adapters.diagnostics import Diagnostics
 from safe_dist_cbf.ros.adapters.messages import WORLD_FRAME
 from safe_dist_cbf.ros.adapters.node import Node, best_effort, latched, reliable
 from safe_dist_cbf.ros.adapters.orders import Orders
+from safe_dist_cbf.ros.adapters.requests import Requests
+from safe_dist_cbf.ros.adapters.rivals import Rivals
 from safe_dist_cbf.ros.adapters.sensors import Sensors
 from safe_dist_cbf.scenario.model import Scenario
+from safe_dist_cbf.tasks.external import External
 
 _INBOX_DEPTH_PER_CONTACT = 8
 _TICK_HISTORY = 10.0  # Seconds for which a tick can be sent again to a recorder that missed it.
@@ -50,6 +53,9 @@ class Controller:
         self._watched, self._recorder = watched, recorder
         node.declare("world_frame", WORLD_FRAME, "The frame of goals and retirements")
         self._sensors = Sensors(node, scenario, self._robot)
+        driven = isinstance(scenario.task, External)
+        self._requests = Requests(node, self._robot) if driven else None
+        self._rivals = Rivals(node, base.publisher)
         self._orders = Orders(node, scenario)
         self._diagnostics = Diagnostics(node, name)
         self._connect(name)
@@ -116,6 +122,7 @@ class Controller:
         if self._ticks.get_subscription_count():
             tick = Tick(self._robot.name, self._incarnation, self._number, inputs, decision)
             self._ticks.publish(floats.pack(encode_tick(self._scenario, tick)))
+        self._rivals.note(decision.twist)
         self._number += 1
         self._status = decision.status
 
@@ -125,7 +132,8 @@ class Controller:
         if any(order.action == Action.RESUME for order in orders):
             sensors.forget()
         inbox = [floats.unpack(received.message) for received in self._inbox.drain()]
-        pose, request, scan = sensors.pose(), sensors.request(), sensors.scan()
+        pose, scan = sensors.pose(), sensors.scan()
+        request = self._requests.read() if self._requests else None
         now = self._node.now()  # Last, so that nothing above is from the future.
         if now < self._now:
             self._node.ros.get_logger().warning("/clock jumped back: starting afresh")
@@ -157,9 +165,10 @@ class Controller:
             yield from wiring.explain_sensor(node, sensors.poses, "pose_type")
         elif status.state == State.STALE_SCAN and sensors.scans:
             yield from wiring.explain_sensor(node, sensors.scans, "the scan's topic")
-        elif status.state == State.STALE_REQUEST and sensors.requests:
-            yield from wiring.explain_inlet(node, sensors.requests, "cmd_type")
+        elif status.state == State.STALE_REQUEST and self._requests:
+            yield from self._requests.explain()
         yield from wiring.explain_base(node, self._base.publisher)
+        yield from self._rivals.explain()
         if status.state in (State.WAITING, State.UNHEARD):
             yield from self._unreached()
         yield from self._orders.refusals.values()
