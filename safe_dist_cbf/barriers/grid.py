@@ -60,6 +60,25 @@ class Grid:
         cos, sin = math.cos(yaw) * self.resolution, math.sin(yaw) * self.resolution
         return origin_x + cos * column - sin * row, origin_y + sin * column + cos * row
 
+    def rectangles(self, marked: np.ndarray) -> np.ndarray:
+        """Few that cover the marked cells, as corners in the world, of shape (count, 4, 2).
+
+        `marked` has a frame, one cell wide, round the grid's own rows and columns.
+        """
+        row, left, right = np.array(runs(marked)) - 1
+        order = np.lexsort([row, right, left])
+        row, left, right = row[order], left[order], right[order]
+        first = np.ones(len(row), dtype=bool)
+        first[1:] = (np.diff(left) != 0) | (np.diff(right) != 0) | (np.diff(row) != 1)
+        left, right, bottom, top = (
+            left[first],
+            right[first],
+            row[first],
+            row[np.roll(first, -1)] + 1,
+        )
+        columns, rows = np.array([left, right, right, left]), np.array([bottom, bottom, top, top])
+        return np.array(self.to_world(columns, rows)).T
+
 
 def check_size(width: int, height: int) -> None:
     if width * height > MAX_CELLS:

@@ -47,6 +47,11 @@ class Solid(RobotBarrier, ABC):
     def capsules(self) -> Sequence[Capsule]:
         return self.capsules_near(0.0, 0.0, math.inf)
 
+    @property
+    def is_disc(self) -> bool:
+        first, *others = self.capsules[:2]
+        return first[:2] == first[2:4] and not others
+
     @cached_property
     def bounds(self) -> Bounds:
         """A box round all the capsules."""

@@ -6,6 +6,9 @@ import shutil
 
 import pytest
 from analysis.bag_kit import PAIR, TEAM, passing, write_bag
+from rooms.map_kit import FURNISHED, FURNISHED_PLACES, save_map, save_scenario
+
+from safe_dist_cbf.cli.main import main
 
 MARKUP = """</script><img src=x onerror="document.title='run'"> & <!--"""
 
@@ -115,3 +118,23 @@ def test_names_stay_text(open_page, cli, scenario_file):
     assert page.locator("img").count() == 0
     assert MARKUP in page.inner_text(".least")
     assert MARKUP in page.locator("h3").all_inner_texts()
+
+
+def test_a_bag_draws_and_replays_its_map_with_the_files_gone(open_page, cli, tmp_path):
+    save_map(tmp_path / "floor")
+    furniture = [word for override in FURNISHED for word in ("--set", override)]
+    run = cli("sim", save_scenario(tmp_path / "floor"), *furniture, "--bag", "--no-report")
+    shutil.rmtree(tmp_path / "floor")
+    assert main(["replay", str(run.out / "bag")]) == 0
+    report = cli("report", run.out / "bag")
+    assert report.summary["min_barrier"] == pytest.approx(run.summary["min_barrier"])
+    page = open_page(report)
+    colour_at = """(place) => {
+      const data = JSON.parse(document.getElementById("data").textContent);
+      const scene = new Scene(document.getElementById("scene"), data, data.runs[0]);
+      scene.draw(0);
+      return [...scene.pen.getImageData(...scene.pixel(place), 1, 1).data];
+    }"""
+    for place, colour in FURNISHED_PLACES.items():
+        *found, opacity = page.evaluate(colour_at, list(place))
+        assert (bytes(found).hex() if opacity else "ffffff") == colour

@@ -22,6 +22,19 @@ ROOMS = """
     .........
     ....#..##
 """
+FURNISHED = [
+    "barriers.1={type: wall, points: [[0.3, 1.6], [1.5, 1.6], [1.5, 2.2]], thickness: 0.2}",
+    "barriers.2={type: obstacle, polygon: [[3, 1.6], [3.8, 1.6], [3.4, 1.9], [3.4, 2.4]]}",
+]
+FURNISHED_PLACES = {
+    (2.25, 2.25): "5b6775",
+    (4.25, 2.25): "dfe4ea",
+    (3.75, 0.25): "5b6775",
+    (1.55, 1.9): "5b6775",
+    (3.3, 1.75): "f6e3de",
+    (1.2, 1.85): "ffffff",
+    (3.7, 2.1): "ffffff",
+}
 
 
 def shades_of(picture):

@@ -1,7 +1,9 @@
 """The picture for RViz, live and from a bag."""
 
+import numpy as np
 import pytest
 import yaml
+from rooms.map_kit import save_map
 from ros.programs import ROOT, wait_for, write_scenario
 
 from safe_dist_cbf.cli.main import main
@@ -54,3 +56,19 @@ def test_a_bag_is_drawn(scenario, pictures, tmp_path):
     assert main(["sim", scenario, "--bag", "--no-report", "--out", str(tmp_path / "out")]) == 0
     with Supervisor([player(tmp_path / "out" / "bag", "", tmp_path)], {}, ["-p", "speed:=4"]):
         check_story(pictures)
+
+
+def test_a_large_map_is_sent_now_and_then_and_stays_in_between(pictures, tmp_path):
+    pixels = np.full((60, 60), 254, np.uint8)
+    pixels[1:40:2, 1:40:2] = 0
+    save_map(tmp_path, pixels, resolution=0.05)
+    barriers = [{"type": "map", "file": "map.yaml"}]
+    scenario = write_scenario(tmp_path, {"a": ([0.4, 0.4], [2.6, 0.4])}, barriers=barriers)
+    with Supervisor(Planner(str(scenario), [], tmp_path, "builtin").team(), {}):
+        wait_for(lambda: len(pictures) >= 12)
+    (walls,) = next(filter(None, (group(picture, "walls") for picture in pictures)))
+    assert len(walls.points) == 2 * (4 * 20 * 20 + 4)
+    assert max(point.x for point in walls.points) == pytest.approx(3)
+    clears = [any(marker.action == walls.DELETEALL for marker in p.markers) for p in pictures[:12]]
+    kinds = {(bool(group(pictures[i], "walls")), clear) for i, clear in enumerate(clears)}
+    assert kinds == {(True, True), (False, False)}

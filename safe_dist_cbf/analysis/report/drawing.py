@@ -7,9 +7,11 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.patches import Circle
+from matplotlib.patches import Circle, PathPatch
+from matplotlib.path import Path
 
 from safe_dist_cbf.analysis.metrics.block import Array
+from safe_dist_cbf.analysis.report.floor_plan import Layer, floor_plan
 from safe_dist_cbf.analysis.report.outlines import ROBOT_COLOURS, Outline, extent, outlines
 from safe_dist_cbf.controller.events import Tick
 from safe_dist_cbf.controller.status import State
@@ -36,6 +38,8 @@ class TeamDrawing:
         axes.grid(color="#f0f3f6")
         axes.set_axisbelow(True)
         axes.set_frame_on(False)
+        for layer in floor_plan(team):
+            self._draw_layer(layer)
         for robot, colour in zip(team.robots, self._colours, strict=True):
             if robot.goal:
                 axes.plot(*robot.goal, "x", color=colour, markersize=5)
@@ -75,6 +79,21 @@ class TeamDrawing:
     def _fit_view(self) -> None:
         low, high = self._low - 0.1 * self._size, self._high + 0.1 * self._size
         self._axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+
+    def _draw_layer(self, layer: Layer) -> None:
+        paths = layer.paths
+        if layer.width:  # A line's width here is in points, so it would not follow the zoom.
+            from shapely.geometry import LineString
+
+            shape = LineString(paths[0]).buffer(layer.width / 2)
+            rings = [Path(np.array(ring.coords)) for ring in (shape.exterior, *shape.interiors)]
+            path, fill = Path.make_compound_path(*rings), layer.line
+        elif layer.fill:
+            path, fill = Path.make_compound_path_from_polys(paths), layer.fill
+        else:
+            path, fill = Path(paths[0]), "none"
+        edge = layer.line or "none"
+        self._axes.add_artist(PathPatch(path, fc=fill, ec=edge, lw=1.2, snap=False))
 
     def _draw_outline(self, outline: Outline) -> None:
         if outline.radius:

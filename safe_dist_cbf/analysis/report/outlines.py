@@ -9,7 +9,6 @@ import numpy as np
 from safe_dist_cbf.analysis.metrics.block import Array
 from safe_dist_cbf.barriers.collective import Collective
 from safe_dist_cbf.barriers.keep_in import KeepIn
-from safe_dist_cbf.barriers.obstacle import Obstacle
 from safe_dist_cbf.barriers.solid import Solid
 from safe_dist_cbf.barriers.spread import Spread
 from safe_dist_cbf.models.geometry import Vector
@@ -39,8 +38,9 @@ def outlines(team: Scenario, time: float, positions: Array | None = None) -> lis
     """The shapes at `time`. Gauges need `positions`, (robots, 2), and are NaN where one is."""
     shapes = []
     for barrier in (*team.barriers, *team.unlisted):
-        if isinstance(barrier, Obstacle) and barrier.center and barrier.radius is not None:
-            shapes.append(Outline(barrier.name, "solid", [barrier.center], barrier.radius))
+        if isinstance(barrier, Solid) and barrier.is_disc:
+            x, y, _, _, radius = barrier.capsules[0]
+            shapes.append(Outline(barrier.name, "solid", [(x, y)], radius))
         elif isinstance(barrier, KeepIn):
             shapes.append(Outline(barrier.name, "bound", [*barrier.polygon, barrier.polygon[0]]))
         elif isinstance(barrier, Collective | Spread):
@@ -53,7 +53,7 @@ def outlines(team: Scenario, time: float, positions: Array | None = None) -> lis
 
 
 def extent(team: Scenario) -> Array:
-    """The low and high corners of a box round the starts, goals, obstacles and arenas."""
+    """The low and high corners of a box round the starts, goals, solids and arenas."""
     discs = [(robot.start[:2], robot.radius) for robot in team.robots]
     discs += [(robot.goal, robot.radius) for robot in team.robots if robot.goal]
     for barrier in (*team.barriers, *team.unlisted):

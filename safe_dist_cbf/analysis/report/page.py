@@ -14,6 +14,7 @@ from safe_dist_cbf.analysis.metrics.history import Frames
 from safe_dist_cbf.analysis.metrics.pipeline import Analysis
 from safe_dist_cbf.analysis.metrics.summary import Summary
 from safe_dist_cbf.analysis.metrics.thinning import Envelope
+from safe_dist_cbf.analysis.report.floor_plan import floor_plan
 from safe_dist_cbf.analysis.report.outlines import ROBOT_COLOURS, extent, outlines
 from safe_dist_cbf.analysis.report.yardsticks import yardsticks
 from safe_dist_cbf.barriers.base import TeamBarrier
@@ -32,6 +33,10 @@ def write_page(path: Path, runs: Sequence[tuple[Analysis, Summary]]) -> None:
         "colours": ROBOT_COLOURS,
         "edges": scenario.edges,
         "extent": extent(scenario).tolist(),
+        "floor_plan": [
+            layer._asdict() | {"paths": layer.paths.round(4).tolist()}
+            for layer in floor_plan(scenario)
+        ],
         "states": _STATE_NAMES,
         "runs": [_run_data(analysis, summary) for analysis, summary in runs],
     }

@@ -9,6 +9,7 @@ from geometry_msgs.msg import Point
 from visualization_msgs.msg import Marker, MarkerArray
 
 from safe_dist_cbf.analysis.report.outlines import Outline, extent, outlines
+from safe_dist_cbf.barriers.solid import Solid
 from safe_dist_cbf.controller.events import Decision
 from safe_dist_cbf.controller.status import State
 from safe_dist_cbf.models.geometry import Pose, Vector
@@ -25,6 +26,7 @@ _BLUE, _GREEN, _GREY = (0.2, 0.5, 0.9), (0.1, 0.75, 0.35), (0.6, 0.6, 0.6)
 _ORANGE, _RED, _WHITE = (1.0, 0.6, 0.1), (0.9, 0.2, 0.2), (1.0, 1.0, 1.0)
 _OUTLINE_COLOURS = {"solid": _GREY, "bound": _RED, "gauge": _ORANGE}
 _CIRCLE_SIDES = 48
+_WALL_POINTS_A_FRAME = 1000
 
 
 class Picture:
@@ -36,6 +38,12 @@ class Picture:
         self.decisions: dict[str, Decision] = {}
         self._publisher = node.outlet(MarkerArray, topics.MARKERS, reliable())
         self._line = max(math.dist(*extent(team)), 1.0) / 400
+        self._walls = [
+            self._wall(i, each) for i, each in enumerate(team.solids) if not each.is_disc
+        ]
+        self._wall_period = 1 + sum(len(w.points) for w in self._walls) // _WALL_POINTS_A_FRAME
+        self._frames = 0
+        self._shown: set[tuple[str, int]] = set()
         node.declare("world_frame", WORLD_FRAME, "The frame of the markers")
 
     @property
@@ -43,10 +51,18 @@ class Picture:
         return bool(self._publisher.get_subscription_count())
 
     def publish(self, time: float) -> None:
-        # Clearing first removes whatever is no longer drawn.
-        markers = [Marker(action=Marker.DELETEALL), *self._markers(time)]
-        for number, marker in enumerate(markers):
-            marker.id, marker.header.frame_id = number, self._node.parameter("world_frame")
+        """A large map is sent only now and then, and stays on the screen in between."""
+        markers = list(self._markers(time))
+        for number, marker in enumerate(markers, 1):
+            marker.id = number
+        before, self._shown = self._shown, {(marker.ns, marker.id) for marker in markers}
+        if self._frames % self._wall_period == 0:
+            markers = [Marker(action=Marker.DELETEALL), *self._walls, *markers]
+        else:
+            markers += [Marker(action=Marker.DELETE, ns=n, id=i) for n, i in before - self._shown]
+        self._frames += 1
+        for marker in markers:
+            marker.header.frame_id = self._node.parameter("world_frame")
         self._publisher.publish(MarkerArray(markers=markers))
 
     def _markers(self, time: float) -> Iterator[Any]:
@@ -84,6 +100,12 @@ class Picture:
             arrow = self._lines(group, Marker.ARROW, colour, [pose[:2], tip])
             arrow.scale.y, arrow.pose.position.z = 3 * self._line, self._line
             yield arrow
+
+    def _wall(self, number: int, solid: Solid) -> Any:
+        ends = [end for capsule in solid.capsules for end in (capsule[:2], capsule[2:4])]
+        marker = self._lines("walls", Marker.LINE_LIST, _WHITE, ends)
+        marker.id, marker.scale.x = number, max(2.0 * solid.capsules[0].radius, self._line)
+        return marker
 
     def _outline(self, outline: Outline) -> Any:
         points = outline.points

@@ -93,6 +93,7 @@ class Scene {
     const pixels = this.run.robots.map((robot) => moment.position(robot)).map((at) => at && this.pixel(at));
     this.pen.clearRect(0, 0, this.width, this.height);
     this.drawGrid();
+    this.drawFloorPlan();
     this.drawPaths(this.run.times.length, "30");
     this.drawPaths(moment.frame + 1, "b0");
     for (const [first, second] of this.data.edges) this.line([pixels[first], pixels[second]], "#c3ccd6", 1.5);
@@ -117,6 +118,26 @@ class Scene {
       this.line([[28, at], [this.width, at]], "#f0f3f6");
       this.text(value, [0, at + 4], GREY);
     }
+  }
+
+  // Traced once, since a map has thousands of paths. It keeps off the grid's labels.
+  drawFloorPlan() {
+    this.floorPlan ??= this.data.floor_plan.map(({ paths, ...style }) => {
+      const path = new Path2D();
+      for (const points of paths) points.forEach((point, i) => path[i ? "lineTo" : "moveTo"](...this.pixel(point)));
+      return { path, ...style };
+    });
+    this.pen.save();
+    this.pen.beginPath();
+    this.pen.rect(28, 0, this.width, this.height - 16);
+    this.pen.clip();
+    this.pen.setLineDash([]);
+    for (const { path, fill, line, width } of this.floorPlan) {
+      Object.assign(this.pen, { fillStyle: fill, strokeStyle: line, lineWidth: Math.max(width * this.scale, 1.5) });
+      if (fill) this.pen.fill(path);
+      if (line) this.pen.stroke(path);
+    }
+    this.pen.restore();
   }
 
   drawPaths(frames, opacity = "") {
