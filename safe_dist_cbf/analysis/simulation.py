@@ -6,12 +6,15 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from safe_dist_cbf.analysis.metrics.block import Block, Track
+from safe_dist_cbf.models.geometry import Pose
+from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.models.start_frame import to_reading
 from safe_dist_cbf.recording import messages
 from safe_dist_cbf.recording.bag_writer import BagWriter
 from safe_dist_cbf.recording.tick_record import encode_tick
 from safe_dist_cbf.scenario.model import Scenario
 from safe_dist_cbf.sim.simulator import Frame
+from safe_dist_cbf.tf.locator import as_link
 
 _TICKS_IN_A_BLOCK = 2000
 _START = 100 * messages.NANOSECONDS  # A bag's times are positive, the handshake's too.
@@ -37,8 +40,7 @@ def recorded(scenario: Scenario, frames: Iterable[Frame], bag: BagWriter) -> Ite
     for frame in frames:
         stamp = _stamp(frame.time)
         for robot, pose in zip(scenario.robots, frame.poses, strict=True):
-            kind = messages.TYPE_OF_POSE[robot.topics.pose_type]
-            data = messages.write_pose(to_reading(robot, pose), stamp, kind)
+            kind, data = _pose_message(robot, to_reading(robot, pose), stamp)
             bag.write_serialized(robot.resolve(robot.topics.pose_topic), kind, stamp, data)
         for robot, tick in zip(scenario.robots, frame.ticks, strict=True):
             if tick is not None:
@@ -48,6 +50,13 @@ def recorded(scenario: Scenario, frames: Iterable[Frame], bag: BagWriter) -> Ite
                 data = messages.write_floats(encode_tick(scenario, tick))
                 bag.write_serialized(robot.resolve("tick"), messages.FLOATS, sent, data)
         yield frame
+
+
+def _pose_message(robot: Robot, reading: Pose, stamp: int) -> tuple[str, bytes]:
+    if robot.topics.pose_type == "tf":
+        return messages.TF, messages.write_links([as_link(robot, reading, stamp)])
+    kind = messages.TYPE_OF_POSE[robot.topics.pose_type]
+    return kind, messages.write_pose(reading, stamp, kind)
 
 
 def _stamp(time: float) -> int:

@@ -18,6 +18,15 @@ class Topics:
     pose_latency: float = 0.0
     cmd_topic: str = "cmd_vel"
     cmd_type: str = "twist"
+    map_frame: str = "map"
+    odom_frame: str = "auto"
+    base_frame: str = "base_link"
+    correction_timeout: float = 2.5
+
+    @property
+    def static_topic(self) -> str:
+        """Where static transforms come, under `pose_type: tf`."""
+        return f"{self.pose_topic}_static"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +70,10 @@ class Robot:
     def hold(self) -> float:
         """The most seconds' worth of motion that one command can cause, braking included."""
         return self.command_timeout + self.braking_time / 2
+
+    def frame(self, name: str) -> str:
+        """A tf frame's name, which may contain `{name}` and begin with a slash."""
+        return name.replace("{name}", self.name).lstrip("/")
 
     def resolve(self, topic: str) -> str:
         """The absolute name of a topic that may be relative and may contain `{name}`."""

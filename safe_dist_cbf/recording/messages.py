@@ -11,11 +11,13 @@ from rosbags.typesys.store import Typestore
 
 from safe_dist_cbf.models.geometry import Pose
 from safe_dist_cbf.models.orientation import heading_of
+from safe_dist_cbf.tf.tree import Link
 
 NANOSECONDS = 10**9
 CLOCK = "rosgraph_msgs/msg/Clock"
 FLOATS = "std_msgs/msg/Float64MultiArray"
 STRING = "std_msgs/msg/String"
+TF = "tf2_msgs/msg/TFMessage"
 TYPE_OF_POSE = {
     "odometry": "nav_msgs/msg/Odometry",
     "pose_stamped": "geometry_msgs/msg/PoseStamped",
@@ -61,6 +63,10 @@ def read_pose(data: bytes, message_type: str) -> tuple[Pose, int | None]:
     return Pose(pose.position.x, pose.position.y, yaw), _nanoseconds(message.header.stamp)
 
 
+def read_links(data: bytes) -> list[Link]:
+    return [Link.from_message(transform) for transform in _read(data, TF).transforms]
+
+
 def write_floats(floats: Sequence[float]) -> bytes:
     return _write(_new(FLOATS, _new("std_msgs/msg/MultiArrayLayout", [], 0), np.array(floats)))
 
@@ -73,8 +79,7 @@ def write_pose(pose: Pose, stamp: int, message_type: str) -> bytes:
     """Any velocity or covariance in the message is zero."""
     if message_type in _TURTLE_TYPES:
         return _write(_new(message_type, pose.x, pose.y, pose.theta, 0.0, 0.0))
-    time = _new("builtin_interfaces/msg/Time", *divmod(stamp, NANOSECONDS))
-    header = _new("std_msgs/msg/Header", time, "world")
+    header = _header(stamp, "world")
     turn = _geometry("Quaternion", 0.0, 0.0, math.sin(pose.theta / 2), math.cos(pose.theta / 2))
     body = _geometry("Pose", _geometry("Point", pose.x, pose.y, 0.0), turn)
     if message_type == TYPE_OF_POSE["pose_stamped"]:
@@ -86,6 +91,20 @@ def write_pose(pose: Pose, stamp: int, message_type: str) -> bytes:
     still = _geometry("Vector3", 0.0, 0.0, 0.0)
     twist = _geometry("TwistWithCovariance", _geometry("Twist", still, still), covariance)
     return _write(_new(message_type, header, "", body, twist))
+
+
+def write_links(links: Sequence[Link]) -> bytes:
+    transforms = []
+    for parent, child, (translation, rotation), stamp, _ in links:
+        shift, turn = _geometry("Vector3", *translation), _geometry("Quaternion", *rotation)
+        place = _geometry("Transform", shift, turn)
+        transforms.append(_geometry("TransformStamped", _header(stamp, parent), child, place))
+    return _write(_new(TF, transforms))
+
+
+def _header(stamp: int, frame: str) -> Any:
+    time = _new("builtin_interfaces/msg/Time", *divmod(stamp, NANOSECONDS))
+    return _new("std_msgs/msg/Header", time, frame)
 
 
 def _read(data: bytes, message_type: str) -> Any:

@@ -16,7 +16,9 @@ from safe_dist_cbf.recording import messages
 from safe_dist_cbf.recording.bag_reader import Bag
 from safe_dist_cbf.recording.messages import NANOSECONDS
 from safe_dist_cbf.recording.storage import Message
+from safe_dist_cbf.recording.tf_poses import trees_by_topic
 from safe_dist_cbf.recording.tick_record import decode_heading
+from safe_dist_cbf.tf.tree import TfError
 
 _ANOTHER_CLOCK = 5 * NANOSECONDS
 
@@ -46,6 +48,7 @@ class Readings:
     def __init__(self, bag: Bag, team: Team) -> None:
         self._bag = bag
         self._posing = {robot.resolve(robot.topics.pose_topic): robot for robot in team.robots}
+        self._tf = trees_by_topic(team.robots)
         self._ticking = {robot.resolve("tick"): robot for robot in team.robots}
         self.clock_seen = self.rewound = False
         self.skipped: Counter[str] = Counter()
@@ -64,17 +67,33 @@ class Readings:
                     on_the_wall = abs(message.time - time) > _ANOTHER_CLOCK
                 elif message.type == messages.FLOATS:
                     yield _read_tick(self._ticking[message.topic], receipt, message)
+                elif message.type == messages.TF:
+                    yield from self._read_tf(receipt, message)
                 else:
-                    yield _read_pose(self._posing[message.topic], receipt, message)
+                    pose, stamp = messages.read_pose(message.data, message.type)
+                    yield _pose_reading(self._posing[message.topic], receipt, stamp, pose)
             except (InputError, SerdeError) as error:
                 self.skipped[f"on {message.topic} ({error})"] += 1
 
     def describe_skipped(self) -> list[str]:
-        return [f"Skipped {count} messages {why}." for why, count in self.skipped.items()]
+        lines = [f"Skipped {count} messages {why}." for why, count in self.skipped.items()]
+        trees = dict.fromkeys(self._tf.values())
+        return lines + [line for tree in trees for line in tree.describe_unlinked()]
+
+    def _read_tf(self, receipt: int, message: Message) -> Iterator[Reading]:
+        """One robot's bad pose must not cost those of the others in the message."""
+        for robot, fix in self._tf[message.topic].read(message, receipt / NANOSECONDS):
+            try:
+                if isinstance(fix, TfError):
+                    raise fix
+                yield _pose_reading(robot, receipt, fix.stamp, fix.pose)
+            except InputError as error:
+                self.skipped[f"on {message.topic} ({error})"] += 1
 
     def _wanted(self, topic: str, message_type: str) -> bool:
         return (
             (topic in self._posing and message_type in messages.POSE_TYPES)
+            or (topic in self._tf and message_type == messages.TF)
             or (topic in self._ticking and message_type == messages.FLOATS)
             or (topic == "/clock" and message_type == messages.CLOCK)
         )
@@ -87,8 +106,7 @@ def _read_tick(robot: Robot, receipt: int, message: Message) -> Reading:
     return Reading(Source(robot.name, int(heading.incarnation)), receipt, stamp, data)
 
 
-def _read_pose(robot: Robot, receipt: int, message: Message) -> Reading:
-    pose, stamp = messages.read_pose(message.data, message.type)
+def _pose_reading(robot: Robot, receipt: int, stamp: int | None, pose: Pose) -> Reading:
     if flaw := flaw_of(pose):
         raise InputError(flaw)
     return Reading(Source(robot.name), receipt, stamp, to_world(robot, pose))

@@ -3,6 +3,8 @@
 A robot's nodes are in a namespace of their own, and the one above it is the team's.
 """
 
+from collections.abc import Sequence
+
 from safe_dist_cbf.models.robot import Robot
 
 # In a robot's namespace.
@@ -16,6 +18,7 @@ RETIRE = "retire"
 STOP_TEAM = "stop_team"
 
 DIAGNOSTICS = "/diagnostics"
+WORLD_FRAME = "world"
 
 CONTROLLER, RECORDER, WATCHDOG = "controller", "recorder", "watchdog"
 
@@ -30,6 +33,14 @@ def tick(name: str) -> str:
 
 def scenario(name: str) -> str:
     return f"{name}/scenario"
+
+
+def world_frame(robots: Sequence[Robot]) -> str:
+    """What tf calls the scenario's frame, if a robot's pose is in it."""
+    for robot in robots:
+        if (robot.topics.pose_type, robot.topics.pose_frame) == ("tf", "world"):
+            return robot.frame(robot.topics.map_frame)
+    return WORLD_FRAME
 
 
 def from_robot(robot: Robot, topic: str) -> str:

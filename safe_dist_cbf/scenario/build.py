@@ -28,6 +28,8 @@ def build_robots(data: dict[str, Any], rate: float) -> tuple[Robot, ...]:
             raise BadKeyError(
                 ("robots", index, "name"), f"two robots are called {keys['name']}. Rename one."
             )
+        if keys.get("pose_type") == "tf":
+            keys.setdefault("pose_topic", "tf")
         topics = Topics(**{key: keys.pop(key) for key in _TOPIC_KEYS if key in keys})
         robots[keys["name"]] = Robot(**keys | {"start": Pose(*keys["start"]), "topics": topics})
     return tuple(robots.values())

@@ -8,6 +8,7 @@ from safe_dist_cbf.barriers.base import TeamBarrier
 from safe_dist_cbf.barriers.collective import Collective
 from safe_dist_cbf.barriers.connectivity import Connectivity
 from safe_dist_cbf.barriers.scan import Scan
+from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.scenario.build import check_names
 from safe_dist_cbf.scenario.mistakes import BadKeyError, KeyPath, quote
 from safe_dist_cbf.scenario.model import Faults, Scenario
@@ -73,6 +74,7 @@ def _check_robots(scenario: Scenario) -> None:
 def _check_topics(scenario: Scenario) -> None:
     driven = scenario.robots if isinstance(scenario.task, External) else ()
     users = {each.resolve("cmd_vel_nominal"): f"{each.name}'s nominal command" for each in driven}
+    bases: dict[str, dict[str, str]] = {}
     for index, robot in enumerate(scenario.robots):
         topics: dict[KeyPath, str] = {
             ("robots", index, "pose_topic"): robot.topics.pose_topic,
@@ -88,6 +90,10 @@ def _check_topics(scenario: Scenario) -> None:
                 raise BadKeyError(
                     path, f"comes to more than ROS's {_MAX_TOPIC_LENGTH} characters. Shorten it."
                 )
+            if path[-1] == "pose_topic" and robot.topics.pose_type == "tf":
+                _check_frames(robot, index, bases.setdefault(topic, {}))
+                if len(bases[topic]) > 1:
+                    continue
             if topic in users:
                 raise BadKeyError(
                     path,
@@ -107,6 +113,20 @@ def _check_names(scenario: Scenario) -> None:
                     f"{quote(name)} is already the name of {taken[name]}. Rename one.",
                 )
             taken[name] = "another barrier"
+
+
+def _check_frames(robot: Robot, index: int, bases: dict[str, str]) -> None:
+    """Add the robot to `bases`, which has the owner of each base frame on its tf topic."""
+    base, path = robot.frame(robot.topics.base_frame), ("robots", index, "base_frame")
+    if base == robot.frame(robot.topics.map_frame):
+        raise BadKeyError(path, f"{base} is also the map_frame. Name the frame of the robot.")
+    if base in bases:
+        raise BadKeyError(
+            path,
+            f"{base} on {robot.resolve(robot.topics.pose_topic)} is already {bases[base]}'s. "
+            'Robots that share tf need frames of their own, like "{name}/base_link".',
+        )
+    bases[base] = robot.name
 
 
 def _check_barriers(scenario: Scenario) -> None:

@@ -13,7 +13,7 @@ LAYERS = [
     {"errors", "late_bar"},
     {"models"},
     {"barriers", "tasks"},
-    {"controller"},
+    {"controller", "tf"},
     {"scenario"},
     {"sim", "optim", "gazebo"},
     {"recording"},

@@ -121,7 +121,8 @@ class StandIn:
         self._time = self._now()
         self.path, self.commands = [], []
         self.tamper = lambda message: message
-        self._poses = lab.node.create_publisher(pose_class, f"{namespace}/{pose_topic}", pose_qos)
+        topic = pose_topic if pose_topic.startswith("/") else f"{namespace}/{pose_topic}"
+        self._poses = lab.node.create_publisher(pose_class, topic, pose_qos)
         twist_class = TwistStamped if turtlebot else Twist
         lab.node.create_subscription(twist_class, f"{namespace}/{cmd_topic}", self._obey, 10)
         lab.node.create_timer(0.05, self._report)

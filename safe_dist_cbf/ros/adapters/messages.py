@@ -9,9 +9,12 @@ from geometry_msgs import msg as geometry
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.models.geometry import Pose, Twist
 from safe_dist_cbf.models.orientation import heading_of
+from safe_dist_cbf.models.robot import Robot
+from safe_dist_cbf.ros.topics import WORLD_FRAME
+from safe_dist_cbf.tf.locator import as_link
+from safe_dist_cbf.tf.tree import Link
 
 TWIST_CLASSES = {"twist": geometry.Twist, "twist_stamped": geometry.TwistStamped}
-WORLD_FRAME = "world"
 # turtlesim's types moved to a package of their own in Kilted.
 _TURTLESIM_PACKAGES = ("turtlesim_msgs", "turtlesim")
 
@@ -19,6 +22,8 @@ _TURTLESIM_PACKAGES = ("turtlesim_msgs", "turtlesim")
 def pose_class(pose_type: str) -> Any:
     if pose_type == "turtlesim":
         return turtlesim_types("msg").Pose
+    if pose_type == "tf":
+        return importlib.import_module("tf2_msgs.msg").TFMessage
     if pose_type == "odometry":
         return importlib.import_module("nav_msgs.msg").Odometry
     stamped = pose_type == "pose_stamped"
@@ -49,12 +54,22 @@ def read_pose(message: Any) -> Pose:
     return Pose(pose.position.x, pose.position.y, heading)
 
 
-def write_pose(message: Any, pose: Pose, stamp: Any) -> None:
-    if not hasattr(message, "pose"):
+def write_pose(message: Any, robot: Robot, pose: Pose, stamp: Any) -> None:
+    if robot.topics.pose_type == "tf":
+        message.transforms = [_transform(as_link(robot, pose, 0), stamp)]
+    elif robot.topics.pose_type == "turtlesim":
         message.x, message.y, message.theta = map(float, pose[:3])
-        return
-    message.header.stamp, message.header.frame_id = stamp, WORLD_FRAME
-    place(getattr(message.pose, "pose", message.pose), pose)
+    else:
+        message.header.stamp, message.header.frame_id = stamp, WORLD_FRAME
+        place(getattr(message.pose, "pose", message.pose), pose)
+
+
+def _transform(link: Link, stamp: Any) -> Any:
+    message = geometry.TransformStamped(child_frame_id=link.child)
+    message.header.stamp, message.header.frame_id = stamp, link.parent
+    p, q = message.transform.translation, message.transform.rotation
+    (p.x, p.y, p.z), (q.x, q.y, q.z, q.w) = link.transform
+    return message
 
 
 def place(field: Any, pose: Pose) -> None:

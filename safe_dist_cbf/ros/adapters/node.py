@@ -34,8 +34,8 @@ def reliable(depth: int = 1) -> Any:
     return QoSProfile(depth=depth)
 
 
-def latched() -> Any:
-    return QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+def latched(depth: int = 1) -> Any:
+    return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class Received(NamedTuple):

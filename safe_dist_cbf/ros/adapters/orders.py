@@ -13,6 +13,7 @@ from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.models.geometry import Vector
 from safe_dist_cbf.ros import topics
 from safe_dist_cbf.ros.adapters.node import Node, reliable
+from safe_dist_cbf.ros.adapters.tf import Frames
 from safe_dist_cbf.tasks.external import External
 
 _DEPTH = 10
@@ -21,8 +22,8 @@ _DEPTH = 10
 class Orders:
     """`refusals` says, for each topic whose last order was ignored, why."""
 
-    def __init__(self, node: Node, team: Team) -> None:
-        self._node, self._team = node, team
+    def __init__(self, node: Node, team: Team, frames: Frames | None) -> None:
+        self._node, self._team, self._frames = node, team, frames
         self.refusals: dict[str, str] = {}
         namespace = node.ros.get_namespace()
         # Where a stop and a resume come on the same tick, the robot's own has the last word.
@@ -60,15 +61,18 @@ class Orders:
     def _retire(self, message: Any) -> Order:
         if message.child_frame_id not in self._team.index:
             raise InputError(f"child_frame_id {message.child_frame_id!r} is not a robot's name")
-        position = self._position(message, message.transform.translation)
-        if position == (0.0, 0.0):
+        point = message.transform.translation
+        if point.x == point.y == 0.0:
             raise InputError("give the robot's position in translation (0.001 for the origin)")
-        return Order(Action.RETIRE, message.child_frame_id, position)
+        return Order(Action.RETIRE, message.child_frame_id, self._position(message, point))
 
     def _position(self, message: Any, point: Any) -> Vector:
         frame, world_frame = message.header.frame_id, self._node.parameter("world_frame")
-        if frame not in ("", world_frame):
+        position: Vector = point.x, point.y
+        if self._frames and frame and (frame != world_frame or self._frames.has(frame)):
+            position = self._frames.to_world(frame, (*position, point.z))
+        elif frame not in ("", world_frame):
             raise InputError(f"its frame is {frame!r}, and world_frame is {world_frame!r}")
-        if not math.isfinite(math.hypot(point.x, point.y)):
+        if not math.isfinite(math.hypot(*position)):
             raise InputError("its position is not finite")
-        return point.x, point.y
+        return position

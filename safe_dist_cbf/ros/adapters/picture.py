@@ -15,7 +15,7 @@ from safe_dist_cbf.controller.status import State
 from safe_dist_cbf.models.geometry import Pose, Vector
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.ros import topics
-from safe_dist_cbf.ros.adapters.messages import WORLD_FRAME, place
+from safe_dist_cbf.ros.adapters.messages import place
 from safe_dist_cbf.ros.adapters.node import Node, reliable
 from safe_dist_cbf.scenario.model import Scenario
 
@@ -44,7 +44,7 @@ class Picture:
         self._wall_period = 1 + sum(len(w.points) for w in self._walls) // _WALL_POINTS_A_FRAME
         self._frames = 0
         self._shown: set[tuple[str, int]] = set()
-        node.declare("world_frame", WORLD_FRAME, "The frame of the markers")
+        node.declare("world_frame", topics.world_frame(team.robots), "The frame of the markers")
 
     @property
     def watched(self) -> bool:

@@ -15,7 +15,6 @@ from safe_dist_cbf.ros import topics
 from safe_dist_cbf.ros.adapters import floats, wiring
 from safe_dist_cbf.ros.adapters.base import Base
 from safe_dist_cbf.ros.adapters.diagnostics import Diagnostics
-from safe_dist_cbf.ros.adapters.messages import WORLD_FRAME
 from safe_dist_cbf.ros.adapters.node import Node, best_effort, latched, reliable
 from safe_dist_cbf.ros.adapters.orders import Orders
 from safe_dist_cbf.ros.adapters.requests import Requests
@@ -51,12 +50,12 @@ class Controller:
         self._node, self._scenario, self._base = node, scenario, base
         self._robot = scenario.robots[scenario.index[name]]
         self._watched, self._recorder = watched, recorder
-        node.declare("world_frame", WORLD_FRAME, "The frame of goals and retirements")
+        node.declare("world_frame", topics.WORLD_FRAME, "The frame of goals and retirements")
         self._sensors = Sensors(node, scenario, self._robot)
         driven = isinstance(scenario.task, External)
         self._requests = Requests(node, self._robot) if driven else None
         self._rivals = Rivals(node, base.publisher)
-        self._orders = Orders(node, scenario)
+        self._orders = Orders(node, scenario, self._sensors.frames)
         self._diagnostics = Diagnostics(node, name)
         self._connect(name)
         self._started, self._scenario_sent = time.monotonic(), -math.inf
@@ -162,9 +161,9 @@ class Controller:
         if awaited := self._awaited():
             yield f"the {awaited} is not heard"
         if status.state in (State.NO_POSE, State.STALE_POSE):
-            yield from wiring.explain_sensor(node, sensors.poses, "pose_type")
+            yield from sensors.poses.explain()
         elif status.state == State.STALE_SCAN and sensors.scans:
-            yield from wiring.explain_sensor(node, sensors.scans, "the scan's topic")
+            yield from sensors.scans.explain()
         elif status.state == State.STALE_REQUEST and self._requests:
             yield from self._requests.explain()
         yield from wiring.explain_base(node, self._base.publisher)

@@ -12,12 +12,15 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64MultiArray, String
 
 from safe_dist_cbf.recording.bag_writer import BagWriter
+from safe_dist_cbf.recording.storage import Message
+from safe_dist_cbf.recording.tf_poses import trees_by_topic
 from safe_dist_cbf.ros import topics
 from safe_dist_cbf.ros.adapters import floats, messages
 from safe_dist_cbf.ros.adapters.latest_ticks import write_progress
 from safe_dist_cbf.ros.adapters.node import Node, best_effort, latched, reliable
 from safe_dist_cbf.ros.adapters.source_clock import SourceClock
 from safe_dist_cbf.scenario.model import Scenario
+from safe_dist_cbf.tf.locator import Fix
 
 _PERIOD = 0.1
 # Under use_sim_time a message is dated when it is read, so it must be read soon.
@@ -57,17 +60,21 @@ class _Recorder:
     def __init__(self, node: Node, scenario: Scenario, writer: BagWriter) -> None:
         self._node, self._writer = node, writer
         self._wall_ahead = time.time() - time.monotonic()
-        self._tracks: list[_Track] = []
+        self._tracks: dict[str, _Track] = {}
         self._status = self._follow(DiagnosticArray, topics.DIAGNOSTICS)
-        poses = []
+        self._trees = trees_by_topic(scenario.robots)
+        self._unplaced = {robot.name: robot for robot in scenario.robots}
         for robot in scenario.robots:
             keys = robot.topics
-            pose_topic = topics.from_team(robot, keys.pose_topic)
+            pose_class = messages.pose_class(keys.pose_type)
+            self._follow(pose_class, topics.from_team(robot, keys.pose_topic))
+            if keys.pose_type == "tf":
+                static_topic = topics.from_team(robot, keys.static_topic)
+                self._follow(pose_class, static_topic, latched(_DEPTH))
             cmd_topic = topics.from_team(robot, keys.cmd_topic)
-            poses.append(self._follow(messages.pose_class(keys.pose_type), pose_topic))
             self._follow(messages.TWIST_CLASSES[keys.cmd_type], cmd_topic)
             self._follow(String, topics.scenario(robot.name), latched())
-        self._await(poses)
+        self._await_poses()
         # Last, because a controller starts once its ticks are heard.
         self._ticks = [
             self._follow(Float64MultiArray, topics.tick(robot.name), reliable(_DEPTH))
@@ -75,25 +82,44 @@ class _Recorder:
         ]
 
     def _follow(self, message_class: Any, topic: str, qos: Any = None) -> _Track:
-        track = _Track(self._node, message_class, topic, qos or best_effort(_DEPTH))
-        self._tracks.append(track)
-        return track
+        """A topic that robots share, as they may tf, is recorded once."""
+        if topic not in self._tracks:
+            qos = qos or best_effort(_DEPTH)
+            self._tracks[topic] = _Track(self._node, message_class, topic, qos)
+        return self._tracks[topic]
 
-    def _await(self, poses: list[_Track]) -> None:
+    def _await_poses(self) -> None:
         """A team that starts before we hear its poses leaves a bag that cannot be judged."""
         deadline = time.monotonic() + _POSE_PATIENCE
-        while not all(track.newest for track in poses):
-            if time.monotonic() > deadline or self._node.lifetime.over:
-                return
+        while self._unplaced and time.monotonic() < deadline and not self._node.lifetime.over:
             self.record()
             time.sleep(_POSE_POLL)
+        self._unplaced.clear()
+
+    def _note_poses(self, track: _Track, data: bytes, arrival: float) -> None:
+        if tree := self._trees.get(track.name):
+            fixes = tree.read(Message(track.name, track.type, 0, data), arrival)
+            placed = [robot for robot, fix in fixes if isinstance(fix, Fix)]
+        else:
+            robots = self._unplaced.values()
+            placed = [each for each in robots if each.resolve(each.topics.pose_topic) == track.name]
+        for robot in placed:
+            self._unplaced.pop(robot.name, None)
 
     def record(self) -> None:
+        if math.isnan(self._node.now()):
+            # Nothing can be dated before /clock is heard. Static transforms never come again.
+            for track in self._tracks.values():
+                if not track.name.endswith("_static"):
+                    track.inlet.drain()
+            return
         batch = []
-        for track in self._tracks:
+        for track in self._tracks.values():
             for data, arrival, sent in track.inlet.drain():
                 batch.append((self._date(track, sent, arrival), track, data))
                 track.newest = data
+                if self._unplaced:
+                    self._note_poses(track, data, arrival)
         if self._node.simulated:
             self._write_simulated(batch)
             return
@@ -102,10 +128,7 @@ class _Recorder:
 
     def _write_simulated(self, batch: list[tuple[float, _Track, bytes]]) -> None:
         """Each pass gets one /clock message, and all that it read gets that time."""
-        now = self._node.now()
-        if math.isnan(now):
-            return
-        time_ns = round(now * 1e9)
+        time_ns = round(self._node.now() * 1e9)
         clock = serialize_message(Clock(clock=self._node.stamp()))
         self._writer.write_serialized("/clock", messages.type_name(Clock), time_ns, clock)
         for _, track, data in batch:
@@ -116,8 +139,9 @@ class _Recorder:
 
     def _date(self, track: _Track, sent: float, arrival: float) -> float:
         """When a message was sent, on our wall clock as it was set when the recording began."""
-        # The status comes from many hosts, so no one clock explains its stamps.
-        date = None if track is self._status else track.clock.date(sent, arrival)
+        # The status and tf come from many hosts, so no one clock explains their stamps.
+        shared = track is self._status or track.name in self._trees
+        date = None if shared else track.clock.date(sent, arrival)
         if date is None or date < arrival - _LONGEST_DELAY:
             date = arrival
         return date + self._wall_ahead

@@ -60,7 +60,8 @@ class _Robot:
             if all(map(math.isfinite, twist)):
                 body.command(twist)
         body.advance(now)
-        messages.write_pose(self._message, to_reading(self._robot, body.pose), self.stamp)
+        reading = to_reading(self._robot, body.pose)
+        messages.write_pose(self._message, self._robot, reading, self.stamp)
         self._poses.publish(self._message)
 
 

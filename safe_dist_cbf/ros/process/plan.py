@@ -67,6 +67,8 @@ class Planner:
         self._world = world
         self.scenario = load_scenario(source, overrides)
         _check_coordination(self.scenario)
+        if world not in _WORLD_TOPICS:
+            _require_tf(self.scenario)
         _require_rclpy()
         if world:
             _check_world(self.scenario, world)
@@ -157,6 +159,16 @@ def _require_rclpy() -> None:
             "this command needs ROS 2, and rclpy is not installed. Source your ROS installation "
             '(source /opt/ros/jazzy/setup.bash), or run pip install ".[ros]" in the checkout. '
             "`safe-dist-cbf sim` needs neither."
+        )
+
+
+def _require_tf(scenario: Scenario) -> None:
+    users = [robot.name for robot in scenario.robots if robot.topics.pose_type == "tf"]
+    if users and importlib.util.find_spec("tf2_msgs") is None:
+        raise InputError(
+            f"{users[0]} has pose_type tf, and tf2_msgs is not installed. It comes with ROS 2, but "
+            "not from pip: source your installation (source /opt/ros/jazzy/setup.bash), or change "
+            "pose_type. `safe-dist-cbf sim` and `report` need neither."
         )
 
 
