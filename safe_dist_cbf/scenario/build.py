@@ -16,7 +16,7 @@ DEFAULT_DURATION = 60.0
 MAX_LINKS = 500_000
 
 _TOPIC_KEYS = [field.name for field in dataclasses.fields(Topics)]
-_EVENT_KINDS = ("crash", "restart", "retire", "partition")
+_EVENT_KINDS = ("crash", "restart", "retire", "partition", "cut")
 
 
 def build_robots(data: dict[str, Any], rate: float) -> tuple[Robot, ...]:
@@ -95,24 +95,38 @@ def _build_event(keys: dict[str, Any], names: Collection[str], path: KeyPath) ->
     if len(kinds) != 1:
         raise BadKeyError(path, f"needs exactly one of the keys {', '.join(_EVENT_KINDS)}.")
     kind = kinds[0]
-    robots = tuple(keys[kind]) if kind == "partition" else (keys[kind],)
-    check_names(robots, names, (*path, kind))
-    if kind == "partition" and len(robots) == len(names):
+    if kind == "cut":
+        event = _build_cut(keys, names, (*path, kind))
+    else:
+        robots = tuple(keys[kind]) if kind == "partition" else (keys[kind],)
+        check_names(robots, names, (*path, kind))
+        event = Event(at=keys["at"], kind=kind, robots=robots)
+    if kind == "partition" and len(event.robots) == len(names):
         raise BadKeyError((*path, kind), "holds every robot, so cuts nothing. List one side only.")
-    event = Event(at=keys["at"], kind=kind, robots=robots)
     if "until" not in keys:
         return event
-    if kind != "partition":
-        raise BadKeyError((*path, "until"), "is only for a partition. A restart ends a crash.")
+    if not event.is_of_network:
+        raise BadKeyError(
+            (*path, "until"), "is only for a partition or a cut. A restart ends a crash."
+        )
     if keys["until"] <= event.at:
         raise BadKeyError((*path, "until"), f"must be later than at, which is {event.at:g}.")
     return dataclasses.replace(event, until=keys["until"])
 
 
+def _build_cut(keys: dict[str, Any], names: Collection[str], path: KeyPath) -> Event:
+    senders, recipients = (tuple(keys["cut"].get(end, names)) for end in ("from", "to"))
+    check_names(senders, names, (*path, "from"))
+    check_names(recipients, names, (*path, "to"))
+    if len({*senders, *recipients}) == 1:
+        raise BadKeyError(path, f"is from {senders[0]} to itself, so cuts nothing. Name another.")
+    return Event(at=keys["at"], kind="cut", robots=senders, recipients=recipients)
+
+
 def _check_sequence(events: dict[int, Event]) -> None:
     last: dict[str, Event] = {}
     for index, event in events.items():
-        if event.kind == "partition":
+        if event.is_of_network:
             continue
         name, path = event.robots[0], ("faults", "events", index, event.kind)
         before = last.get(name)

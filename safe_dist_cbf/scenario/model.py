@@ -8,12 +8,26 @@ from safe_dist_cbf.controller.team import Team
 
 @dataclass(frozen=True, kw_only=True)
 class Event:
-    """`kind` is crash, restart or retire, of one robot, or partition, of several."""
+    """`kind` is crash, restart or retire, of one robot; partition, of several; or cut.
+
+    A cut drops the packets from `robots` to `recipients`.
+    """
 
     at: float
     kind: str
     robots: tuple[str, ...]
     until: float = float("inf")
+    recipients: tuple[str, ...] = ()
+
+    @property
+    def is_of_network(self) -> bool:
+        return self.kind in ("partition", "cut")
+
+    def drops(self, sender: str, recipient: str) -> bool:
+        """Whether, while it lasts, this event loses a packet between the two."""
+        if self.kind == "cut":
+            return sender in self.robots and recipient in self.recipients
+        return self.kind == "partition" and (sender in self.robots) != (recipient in self.robots)
 
 
 @dataclass(frozen=True, kw_only=True)

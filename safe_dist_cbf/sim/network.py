@@ -1,4 +1,4 @@
-"""A network that loses, delays, duplicates, reorders and partitions."""
+"""A network that loses, delays, duplicates, reorders, and is cut one way or both."""
 
 import heapq
 import itertools
@@ -14,11 +14,7 @@ class Network:
 
     def __init__(self, scenario: Scenario, chance: random.Random) -> None:
         self._faults, self._chance = scenario.faults, chance
-        self._partitions = [
-            (event.at, event.until, frozenset(event.robots))
-            for event in scenario.faults.events
-            if event.kind == "partition"
-        ]
+        self._cuts = [event for event in scenario.faults.events if event.is_of_network]
         self._in_flight: dict[str, list[tuple[float, int, Packet]]] = {
             robot.name: [] for robot in scenario.robots
         }
@@ -28,9 +24,9 @@ class Network:
         self, now: float, team_time: float, sender: str, outbox: Iterable[tuple[str, Packet]]
     ) -> None:
         faults, chance = self._faults, self._chance
-        islands = [group for at, until, group in self._partitions if at <= team_time < until]
+        cuts = [cut for cut in self._cuts if cut.at <= team_time < cut.until]
         for recipient, packet in outbox:
-            if islands and any((sender in group) != (recipient in group) for group in islands):
+            if cuts and any(cut.drops(sender, recipient) for cut in cuts):
                 continue
             if faults.loss and chance.random() < faults.loss:
                 continue

@@ -99,7 +99,7 @@ class _Simulation:
         self._hosts = [_Host(scenario, robot, chance) for robot in scenario.robots]
         self._bodies = [host.body for host in self._hosts]
         self._network = Network(scenario, chance)
-        self._events = deque(e for e in scenario.faults.events if e.kind != "partition")
+        self._events = deque(e for e in scenario.faults.events if not e.is_of_network)
         self._parking: list[_Host] = []
         self._retirements: dict[str, Order] = {}
 

@@ -47,6 +47,22 @@ def test_the_network_does_what_the_faults_say():
     assert not network.receive(9, "b")
 
 
+@pytest.mark.parametrize(
+    ("cut", "lost"),
+    [({"from": ["a"]}, "ab ac"), ({"to": ["a"]}, "ba ca"), ({"from": ["b"], "to": ["c"]}, "bc")],
+)
+def test_a_cut_loses_packets_in_one_direction_while_it_lasts(cut, lost):
+    events = [{"at": 1, "until": 2, "cut": cut}]
+    scenario = scenario_of(*PAIR, ((9, 9), (9, 9)), faults={"events": events})
+    network = Network(scenario, random.Random(0))
+    links = [sender + to for sender in "abc" for to in "abc" if sender != to]
+    for time, expected in [(0.9, ""), (1, lost), (2, "")]:
+        for sender, to in links:
+            network.send(time, time, sender, [(to, sender + to)])
+        arrived = [link for name in "abc" for link in network.receive(9, name)]
+        assert [link for link in links if link not in arrived] == expected.split()
+
+
 def test_a_crashed_robot_drives_on_for_its_timeout():
     scenario = scenario_of(*PAIR, duration=3, faults={"events": [{"at": 1, "crash": "a"}]})
     frames = list(simulate(scenario))
