@@ -1,0 +1,1 @@
+"""Exhaustive searches over the real lease and order book, for three robots."""
