@@ -12,7 +12,7 @@ from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.scenario.build import check_names
 from safe_dist_cbf.scenario.mistakes import BadKeyError, KeyPath, quote
 from safe_dist_cbf.scenario.model import Faults, Scenario
-from safe_dist_cbf.scenario.safe_set import find_breach
+from safe_dist_cbf.scenario.safe_set import find_breach, whereabouts
 from safe_dist_cbf.tasks.external import External
 from safe_dist_cbf.tasks.formation import Formation
 
@@ -221,7 +221,8 @@ def _check_start(scenario: Scenario) -> None:
             raise BadKeyError(
                 ("barriers", index, "bound") if shared else ("robots", breach.robots[-1], "start"),
                 f"the start of {breach.who(scenario)} is outside the safe set of barrier "
-                f"{quote(barrier.name)}: h = {breach.value:.4g}. Move the start, or loosen the "
+                f"{quote(barrier.name)}: h = {breach.value:.4g}."
+                f"{whereabouts(barrier, starts[breach.robots[-1]])} Move the start, or loosen the "
                 "barrier.",
             )
     for solid in scenario.unlisted:

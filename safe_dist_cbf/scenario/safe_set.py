@@ -5,6 +5,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from safe_dist_cbf.barriers.base import Barrier, Face, PairBarrier, RobotBarrier, TeamBarrier
+from safe_dist_cbf.barriers.grid import UNKNOWN
+from safe_dist_cbf.barriers.map import Map
+from safe_dist_cbf.barriers.solid import Solid
+from safe_dist_cbf.barriers.wall import Wall
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models.geometry import Vector
 from safe_dist_cbf.scenario.mistakes import BadKeyError, describe_exception
@@ -69,3 +73,24 @@ def _value(face: Face) -> float:
     if not isinstance(face, Face) or not all(map(math.isfinite, face)):
         raise BadFaceError(f"gave {face!r}. It must give Face objects that hold finite numbers.")
     return face.value
+
+
+def whereabouts(barrier: Barrier, position: Vector) -> str:
+    """A sentence on what a position that breaks `barrier` runs into, if h alone does not tell."""
+    if not isinstance(barrier, Solid) or barrier.is_disc:
+        return ""
+    if not isinstance(barrier, Map):
+        thing = "wall" if isinstance(barrier, Wall) else "obstacle"
+        inside = barrier.distances(*position) <= 0
+        return f" It is inside the {thing}." if inside else f" The robot would overlap the {thing}."
+    if not barrier.encloses(*position):
+        return " The robot would overlap a cell that is not free, or the map's edge."
+    grid = barrier.grid
+    column, row = map(math.floor, grid.to_cells(*position))
+    if not (0 <= column < grid.width and 0 <= row < grid.height):
+        return (
+            " It is off the map, whose free cells lie between [{:.4g}, {:.4g}] and [{:.4g}, {:.4g}]."
+        ).format(*barrier.bounds)
+    if grid.unpack()[row, column] == UNKNOWN:
+        return " It is on an unknown cell, which counts as occupied without unknown: free."
+    return " It is inside a wall: the cell there is occupied."

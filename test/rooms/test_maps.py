@@ -241,3 +241,19 @@ def test_a_map_of_noise_is_refused(tmp_path, side, message):
     )
     with pytest.raises(InputError, match=f"{message}.* Clean the specks"):
         load(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("start", "message"),
+    [
+        ([2.25, 2.25], "inside a wall"),
+        ([1.95, 2.25], "would overlap a cell"),
+        ([4.25, 2.25], "unknown cell"),
+        ([-0.2, 1], r"off the map, whose free cells lie between \[0, 0\] and \[4.5, 2.5\]"),
+        ([9e5, 9e5], "off the map"),
+    ],
+)
+def test_a_start_that_is_not_free_is_refused(tmp_path, start, message):
+    save_map(tmp_path)
+    with pytest.raises(InputError, match=f"robots.a.start: .*{message}"):
+        load(tmp_path, start=start)

@@ -72,10 +72,10 @@ def test_the_judge_leaves_an_unknown_position_unknown():
         ({"polygon": [[1, 1], [1, 1], [1, 1]]}, "encloses no area"),
         ({"polygon": [[1, 1], [2, 2], [2, 1]], "radius": 0}, "not both"),
         ({"center": [1, 1]}, "radius is missing"),
-        ({"polygon": [[-1, -1], [2, -1], [-1, 2]]}, "start of a is"),
+        ({"polygon": [[-1, -1], [2, -1], [-1, 2]]}, "start of a .* inside the obstacle"),
         ({"type": "wall", "points": [[1, 1], [1, 1]]}, "all the same"),
         ({"type": "wall", "points": [[1, 1]]}, "at least 2"),
-        ({"type": "wall", "points": [[-1, 0.2], [1, 0.2]], "thickness": 0.3}, "start of a is"),
+        ({"type": "wall", "points": [[-1, 0.2], [1, 0.2]], "thickness": 0.3}, "overlap the wall"),
     ],
 )
 def test_a_bad_shape_is_refused(keys, message):
