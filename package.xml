@@ -37,7 +37,9 @@
 
   <!-- Last, because rosdep installs in this order. If pip found no SciPy it would fetch the newest,
        and with it a NumPy that the system's packages were not built for.
-       rosbags brings lz4 and backports.zstd, which have no keys. Nor has Clarabel. -->
+       rosbags brings lz4 and backports.zstd, which have no keys. Nor has Clarabel.
+       mcap has none of its own, and comes with mcap-ros2-support. -->
+  <exec_depend>mcap-ros2-support</exec_depend>
   <exec_depend>python3-qpsolvers-pip</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
   <exec_depend>quadprog-pip</exec_depend>

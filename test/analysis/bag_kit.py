@@ -61,8 +61,8 @@ def nanoseconds(time):
     return EPOCH + round(time * 1e9)
 
 
-def write_bag(folder, stream, storage="MCAP", compression="NONE"):
-    writer = Writer(folder, version=9, storage_plugin=StoragePlugin[storage])
+def write_bag(folder, stream, storage="MCAP", compression="NONE", version=9):
+    writer = Writer(folder, version=version, storage_plugin=StoragePlugin[storage])
     writer.set_compression(CompressionMode[compression], CompressionFormat.ZSTD)
     with writer:
         topics = {}

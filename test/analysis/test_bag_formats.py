@@ -6,6 +6,7 @@ from pathlib import Path
 
 import lz4.frame
 import pytest
+import yaml
 from analysis.bag_kit import PAIR, contents, passing, read_bag, write_bag
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -91,6 +92,22 @@ def test_our_own_bag_is_on_disk_before_it_is_closed(tmp_path):
         found, _ = read(shutil.copytree(tmp_path / "bag", tmp_path / "killed"))
     assert found[1:] == STREAM[: len(found) - 1]
     assert STREAM[-1][2] - found[-1][2] <= 2e9
+
+
+def test_our_own_bag_is_described_as_rosbags_would_describe_it(tmp_path):
+    with BagWriter(tmp_path / "ours" / "bag", parse_scenario(PAIR, "pair")) as writer:
+        for message in STREAM:
+            writer.write_serialized(*message)
+    found = read_bag(tmp_path / "ours" / "bag")
+    assert found[1:] == STREAM
+    (tmp_path / "theirs").mkdir()
+    write_bag(tmp_path / "theirs" / "bag", found, version=8)
+    ours, theirs = (
+        yaml.safe_load((tmp_path / name / "bag" / "metadata.yaml").read_text()).popitem()[1]
+        for name in ("ours", "theirs")
+    )
+    assert ours.keys() == theirs.keys()
+    assert {key for key in ours if ours[key] != theirs[key]} == {"custom_data", "ros_distro"}
 
 
 def test_messages_still_in_a_write_ahead_log_are_read(tmp_path):

@@ -6,7 +6,10 @@ from xml.etree import ElementTree
 
 from ros.programs import ROOT
 
-KEYS = [key.text for key in ElementTree.parse(ROOT / "package.xml").iter("exec_depend")]
+KEYS = [
+    key.text.replace("mcap-ros2-support", "mcap-pip")
+    for key in ElementTree.parse(ROOT / "package.xml").iter("exec_depend")
+]
 FROM_ROSBAGS = {"backports", "lz4"}
 STANDARD = {*sys.stdlib_module_names, "compression"}  # The last from Python 3.14.
 
