@@ -88,9 +88,8 @@ def whereabouts(barrier: Barrier, position: Vector) -> str:
     grid = barrier.grid
     column, row = map(math.floor, grid.to_cells(*position))
     if not (0 <= column < grid.width and 0 <= row < grid.height):
-        return (
-            " It is off the map, whose free cells lie between [{:.4g}, {:.4g}] and [{:.4g}, {:.4g}]."
-        ).format(*barrier.bounds)
+        span = "[{:g}, {:g}] and [{:g}, {:g}]".format(*(round(edge, 3) for edge in barrier.bounds))
+        return f" It is off the map, whose free cells lie between {span}."
     if grid.unpack()[row, column] == UNKNOWN:
         return " It is on an unknown cell, which counts as occupied without unknown: free."
     return " It is inside a wall: the cell there is occupied."
