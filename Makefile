@@ -1,11 +1,16 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+CONDA ?= $(firstword $(foreach tool,micromamba mamba conda,$(shell command -v $(tool))))
+PYTHON_VERSION := $(shell $(firstword $(wildcard $(BIN)/python) $(PYTHON)) \
+  -c 'import sys; print(*sys.version_info[:2], sep=".")')
 
-.PHONY: demo test lint
+.PHONY: demo gazebo test lint
 
 demo: $(VENV)/ros.stamp
 	$(BIN)/safe-dist-cbf run formation --out out/formation
+
+gazebo: .gazebo/python$(PYTHON_VERSION).stamp
 
 test: $(VENV)/dev.stamp
 	$(BIN)/python -m pytest
@@ -22,4 +27,12 @@ $(VENV)/ros.stamp: setup.py
 
 $(VENV)/dev.stamp: $(VENV)/ros.stamp
 	$(BIN)/python -m pip install --quiet --editable ".[ros,test,lint]"
+	touch $@
+
+# Gazebo Harmonic, with bindings for the Python of $(VENV).
+.gazebo/python%.stamp:
+	$(if $(CONDA),,$(error make gazebo needs micromamba, mamba or conda on PATH))
+	rm -rf .gazebo
+	"$(CONDA)" create --yes --quiet --prefix "$(CURDIR)/.gazebo" \
+	  --override-channels --channel conda-forge gz-sim8 gz-transport14-python python=$*
 	touch $@

@@ -9,7 +9,7 @@ from safe_dist_cbf.errors import RUN_FAILED, SafeDistCbfError, exit_status
 
 # Each names a module here with `add_arguments(parser)` and `execute(arguments) -> int`.
 COMMANDS = {
-    "run": "run the team as ROS 2 processes in the built-in world, and record a bag",
+    "run": "run the team as ROS 2 processes in a simulated world, and record a bag",
     "robot": "run one robot's controller and watchdog against real topics",
     "sim": "simulate the team in one process, without ROS",
     "check": "validate a scenario and print what it guarantees",

@@ -1,4 +1,4 @@
-"""`safe-dist-cbf run`: the team as ROS 2 processes in the built-in world, recorded to a bag."""
+"""`safe-dist-cbf run`: the team as ROS 2 processes in a simulated world, recorded to a bag."""
 
 import argparse
 import sys
@@ -10,7 +10,7 @@ from safe_dist_cbf.cli.options import add_no_report, add_out, add_scenario, out_
 from safe_dist_cbf.cli.output_folder import BAG, output_folder
 from safe_dist_cbf.errors import RUN_FAILED, InputError, RunError
 from safe_dist_cbf.ros.lifetime import Lifetime
-from safe_dist_cbf.ros.process.network import private_network
+from safe_dist_cbf.ros.process.network import describe_network, private_network
 from safe_dist_cbf.ros.process.plan import Planner
 from safe_dist_cbf.ros.process.supervisor import Supervisor
 from safe_dist_cbf.ros.process.team_run import TeamRun, Viewer
@@ -23,6 +23,18 @@ _QUIET = ("--log-level", "error", "--disable-external-lib-logs")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
     add_out(parser)
+    parser.add_argument(
+        "--world",
+        choices=("builtin", "gazebo"),
+        default="builtin",
+        help="what moves the robots (default: builtin)",
+    )
+    parser.add_argument(
+        "--models",
+        type=Path,
+        metavar="FILE",
+        help="an SDF file of models to add to Gazebo; one named after a robot is that robot",
+    )
     parser.add_argument(
         "--seed", type=int, metavar="N", help="has no effect: only `sim` draws random faults"
     )
@@ -37,23 +49,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace) -> int:
+    gazebo = arguments.world == "gazebo"
+    if arguments.models and not gazebo:
+        raise InputError("--models is for Gazebo. Add --world gazebo")
     with tempfile.TemporaryDirectory(prefix="safe_dist_cbf_") as scratch:
-        planner = Planner(arguments.scenario, arguments.overrides, Path(scratch), "builtin")
+        planner = Planner(arguments.scenario, arguments.overrides, Path(scratch), arguments.world)
         scenario = planner.scenario
         if scenario.faults != Faults():
             print("note: `faults` are for `sim`, and do not happen here", file=sys.stderr)
         if arguments.seed is not None:
             print("note: --seed is for `sim`, and has no effect here", file=sys.stderr)
-        viewer = _open_window(scenario) if arguments.view else None
+        world = planner.gazebo(arguments.view, arguments.models) if gazebo else []
+        viewer = _open_window(scenario) if arguments.view and not gazebo else None
         out = out_from(arguments, scenario.name)
-        nodes = len(planner.team())
+        nodes = len(world) + len(planner.team())
         with (
             private_network(Path(scratch), nodes, arguments.domain) as environment,
             output_folder(out, [BAG, *OUTPUTS]),
         ):
-            print(f"ROS_DOMAIN_ID={environment['ROS_DOMAIN_ID']}, on this computer")
+            print(describe_network(environment, gazebo))
             progress = Path(scratch, "progress.json")
-            supervisor = Supervisor(planner.team(out / BAG, progress), environment, _QUIET)
+            plan = [*world, *planner.team(out / BAG, progress)]
+            clock = ("-p", "use_sim_time:=true") if gazebo else ()
+            supervisor = Supervisor(plan, environment, (*_QUIET, *clock))
             run = TeamRun(scenario, supervisor, progress, arguments.restart)
             failure = _follow(run, supervisor, viewer)
             if failure and run.time is None:

@@ -1,8 +1,13 @@
-"""The topics that ros_gz_bridge carries. Each has the same name in Gazebo and in ROS."""
+"""What crosses the bridge, and how often. Each topic has the same name in Gazebo and in ROS."""
 
-from collections.abc import Iterable
+import math
 
+from safe_dist_cbf.barriers.scan import Scan
+from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models.robot import Robot
+
+_LEAST_POSE_RATE = 50.0
+_LONGEST_STEP = 0.005
 
 
 def pose_topic(robot: Robot) -> str:
@@ -13,12 +18,35 @@ def command_topic(robot: Robot) -> str:
     return robot.resolve("cmd_vel")
 
 
-def bridge_entries(robots: Iterable[Robot]) -> list[dict[str, str]]:
+def scanners(team: Team) -> list[Scan]:
+    """The lasers of each robot. Barriers that share a topic share the first one's."""
+    by_topic: dict[str, Scan] = {}
+    for barrier in team.barriers:
+        if isinstance(barrier, Scan):
+            by_topic.setdefault(barrier.topic, barrier)
+    return list(by_topic.values())
+
+
+def pose_period(team: Team) -> float:
+    """Seconds. A whole fraction of a tick, and at most half, so that each tick has a new pose."""
+    return 1 / team.rate / max(2, math.ceil(_LEAST_POSE_RATE / team.rate))
+
+
+def physics_step(team: Team) -> float:
+    """Seconds. A whole fraction of the time between poses."""
+    return pose_period(team) / math.ceil(pose_period(team) / _LONGEST_STEP)
+
+
+def bridge_entries(team: Team) -> list[dict[str, str]]:
     """The contents of parameter_bridge's `config_file`."""
     entries = [_entry("/clock", "rosgraph_msgs", "Clock", "GZ_TO_ROS")]
-    for robot in robots:
+    for robot in team.robots:
         entries.append(_entry(pose_topic(robot), "nav_msgs", "Odometry", "GZ_TO_ROS"))
         entries.append(_entry(command_topic(robot), "geometry_msgs", "Twist", "ROS_TO_GZ"))
+        entries += [
+            _entry(robot.resolve(scan.topic), "sensor_msgs", "LaserScan", "GZ_TO_ROS")
+            for scan in scanners(team)
+        ]
     return entries
 
 

@@ -27,7 +27,7 @@ def add_scenery(world: Element, barriers: Iterable[Barrier]) -> None:
     plane: dict[str, sdf.Content] = {
         "geometry": {"plane": {"normal": (0, 0, 1), "size": (200, 200)}}
     }
-    sdf.add_collision(floor, "plane", plane, friction=1.0)
+    sdf.add_collision(floor, "plane", plane, friction=sdf.GRIP)
     sdf.add_visual(floor, "plane", plane, _GREY)
     # Models are numbered, because a barrier's name is free text and an SDF name is not.
     for number, barrier in enumerate(barriers):

@@ -7,8 +7,11 @@ from xml.etree.ElementTree import Element, SubElement
 
 Content: TypeAlias = str | float | tuple[float, ...] | Mapping[str, "Content"]
 
+GZ_NAMESPACE = "http://gazebosim.org/schema"
 # A scenario may have points, but a physics engine needs every solid to have a size.
 SMALLEST_RADIUS = 0.02
+# The friction of floor and wheels. A contact takes the lesser, and at 1 a TurtleBot3 skids.
+GRIP = 100.0
 
 
 def add(parent: Element, tag: str, content: Content, **attributes: str) -> Element:

@@ -3,35 +3,37 @@
 import shlex
 from pathlib import Path
 from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
 import yaml
 
-from safe_dist_cbf.barriers.scan import Scan
-from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.errors import InputError
-from safe_dist_cbf.gazebo import sdf
-from safe_dist_cbf.gazebo.bridge import bridge_entries
-from safe_dist_cbf.gazebo.robots import add_robot
+from safe_dist_cbf.gazebo import bridge, sdf
+from safe_dist_cbf.gazebo.lidar import add_lidar
+from safe_dist_cbf.gazebo.own_models import read_models
+from safe_dist_cbf.gazebo.robots import add_body
 from safe_dist_cbf.gazebo.scenery import add_scenery
+from safe_dist_cbf.models.robot import Robot
+from safe_dist_cbf.scenario.model import Scenario
 
-_LEAST_ODOMETRY_RATE = 50.0
+ElementTree.register_namespace("gz", sdf.GZ_NAMESPACE)  # Gazebo knows it by this prefix alone.
 
 
-def write_world(scenario: Team, folder: Path | str) -> tuple[Path, Path]:
-    """Write world.sdf and bridge.yaml into `folder`, and return their absolute paths."""
-    for barrier in scenario.barriers:
-        if isinstance(barrier, Scan):
-            raise InputError(
-                f"Barrier '{barrier.name}' needs a laser, and the robots in the Gazebo world have "
-                "none. Remove it, or list what it would see as obstacle barriers."
-            )
+def write_world(
+    scenario: Scenario, folder: Path | str, models: Path | str | None = None
+) -> tuple[Path, Path]:
+    """Write world.sdf and bridge.yaml into `folder`, and return their absolute paths.
+
+    `models` is an SDF file whose models join the world. One named after a robot is that robot.
+    """
+    world = _build_world(scenario, read_models(Path(models)) if models else [])
     folder = Path(folder).absolute()
     world_path, bridge_path = folder / "world.sdf", folder / "bridge.yaml"
-    bridge = yaml.safe_dump(bridge_entries(scenario.robots), sort_keys=False)
+    entries = yaml.safe_dump(bridge.bridge_entries(scenario), sort_keys=False)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        _build_world(scenario).write(world_path, encoding="utf-8", xml_declaration=True)
-        bridge_path.write_text(bridge, encoding="utf-8")
+        world.write(world_path, encoding="utf-8", xml_declaration=True)
+        bridge_path.write_text(entries, encoding="utf-8")
     except OSError as error:
         raise InputError(f"Cannot write the Gazebo world to {folder}: {error.strerror}.") from error
     return world_path, bridge_path
@@ -43,16 +45,49 @@ def gz_arguments(world_path: Path | str, headless: bool) -> str:
     return shlex.join([*flags, str(Path(world_path).absolute())])
 
 
-def _build_world(team: Team) -> ElementTree.ElementTree:
-    root = ElementTree.Element("sdf", version="1.9")
+def _build_world(scenario: Scenario, models: list[Element]) -> ElementTree.ElementTree:
+    root = Element("sdf", version="1.9")
     world = sdf.add(root, "world", {}, name="safe_dist_cbf")
+    pace = {"max_step_size": bridge.physics_step(scenario), "real_time_factor": 1}
+    sdf.add(world, "physics", pace, name="physics", type="ignored")
     for system in ("Physics", "UserCommands", "SceneBroadcaster"):
         sdf.add_system(world, system)
+    if bridge.scanners(scenario):
+        sdf.add_system(world, "Sensors", render_engine="ogre2")
     sun: sdf.Content = {"diffuse": (1, 1, 1, 1), "direction": (-0.3, 0.2, -1)}
     sdf.add(world, "light", sun, name="sun", type="directional")
-    add_scenery(world, team.barriers)
-    for robot in team.robots:
-        # Twice the control rate, so that no tick goes without a new pose.
-        add_robot(world, robot, max(_LEAST_ODOMETRY_RATE, 2 * team.rate))
+    add_scenery(world, (*scenario.barriers, *scenario.unlisted))
+    world.extend(models)
+    own = {model.get("name"): model for model in models}
+    for robot in scenario.robots:
+        model = own.get(robot.name)
+        if model is None:
+            model = _add_robot(world, scenario, robot)
+        _track(model, robot, bridge.pose_period(scenario))
     ElementTree.indent(root)
     return ElementTree.ElementTree(root)
+
+
+def _add_robot(world: Element, scenario: Scenario, robot: Robot) -> Element:
+    # The prefix keeps a robot's name apart from the scenery's and from SDF's reserved `world`.
+    model = sdf.add(world, "model", {}, name=f"robot_{robot.name}")
+    chassis = add_body(model, robot)
+    for number, scan in enumerate(bridge.scanners(scenario)):
+        add_lidar(chassis, robot, scan, f"lidar_{number}")
+    return model
+
+
+def _track(model: Element, robot: Robot, period: float) -> None:
+    """Stand it at its start, and publish its true pose."""
+    for pose in model.findall("pose"):
+        model.remove(pose)
+    sdf.add(model, "pose", sdf.pose(robot.start.x, robot.start.y, yaw=robot.start.theta))
+    sdf.add_system(
+        model,
+        "OdometryPublisher",
+        odom_topic=bridge.pose_topic(robot),
+        odom_frame="world",
+        robot_base_frame=f"{robot.name}/base_link",
+        # A little fast, or rounding would hold each pose back for one more step.
+        odom_publish_frequency=1.001 / period,
+    )

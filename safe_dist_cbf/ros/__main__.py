@@ -10,15 +10,19 @@ import sys
 
 from safe_dist_cbf.errors import SafeDistCbfError, exit_status
 from safe_dist_cbf.ros.lifetime import Lifetime
+from safe_dist_cbf.ros.process.installation import Bindings
 
 
 def main() -> int:
     role, settings = sys.argv[1], json.loads(sys.argv[2])
     # The imports below take seconds on a busy machine, and a signal may come meanwhile.
     lifetime = Lifetime(starter=settings.pop("starter"))
-    from safe_dist_cbf.ros.adapters.node import Node
-
     try:
+        if "gz" in settings:
+            # Before numpy and rclpy, which may bring a C++ library that is too old for Gazebo's.
+            settings["gz"] = Bindings(*settings["gz"]).load()
+        from safe_dist_cbf.ros.adapters.node import Node
+
         module = importlib.import_module(f"safe_dist_cbf.ros.nodes.{role}")
         if "scenario" in settings:
             from safe_dist_cbf.ros.process.plan import ScenarioFile

@@ -20,7 +20,8 @@ rate: 40
 duration: 10
 robots:
   - {name: world, start: [1, -2, 0.5], goal: [0, 0], model: differential, radius: 0.2,
-     max_speed: 0.3, max_turn_rate: 1.5, max_accel: 0.8,
+     max_speed: 0.3, max_turn_rate: 1.5, max_accel: 0.8, max_turn_accel: 4,
+     max_reverse_speed: 0.1,
      pose_topic: /mocap/pose, pose_type: pose_stamped, cmd_type: twist_stamped}
   - {name: floor, start: [2, 0], goal: [0, 1], radius: 0.1, max_speed: 0.3}
   - {name: point, start: [3, 0], goal: [0, 2], max_speed: 0.3}
@@ -100,7 +101,7 @@ def test_plugins_have_the_names_in_gazebos_source(world):
         ("gz-sim-user-commands-system", "gz::sim::systems::UserCommands"),
         ("gz-sim-scene-broadcaster-system", "gz::sim::systems::SceneBroadcaster"),
         ("gz-sim-diff-drive-system", "gz::sim::systems::DiffDrive"),
-        ("gz-sim-velocity-control-system", "gz::sim::systems::VelocityControl"),
+        ("gz-sim-mecanum-drive-system", "gz::sim::systems::MecanumDrive"),
         ("gz-sim-odometry-publisher-system", "gz::sim::systems::OdometryPublisher"),
     }
 
@@ -122,8 +123,8 @@ def test_the_drive_describes_the_wheels_that_carry_the_robot(world):
         assert numbers(wheel, "pose") == [0, y, wheel_radius, 0, 0, 0]
         assert numbers(wheel, ".//sphere/radius") == [wheel_radius]
     assert track / 2 + wheel_radius < 0.2
-    chassis = model.find("link[@name='base_link']")
-    assert numbers(chassis, "pose")[2] > numbers(chassis, ".//cylinder/length")[0] / 2
+    disc = model.find("link[@name='base_link']/collision")
+    assert numbers(disc, "pose")[2] > numbers(disc, ".//cylinder/length")[0] / 2
 
 
 def test_the_drive_has_the_limits_that_are_given_and_no_others(world):
@@ -132,12 +133,14 @@ def test_the_drive_has_the_limits_that_are_given_and_no_others(world):
         return {key: float(text) for key, text in drive.items() if key[:4] in ("min_", "max_")}
 
     assert limits("world") == {
-        "min_linear_velocity": -0.3,
+        "min_linear_velocity": -0.1,
         "max_linear_velocity": 0.3,
         "min_angular_velocity": -1.5,
         "max_angular_velocity": 1.5,
         "min_linear_acceleration": -0.8,
         "max_linear_acceleration": 0.8,
+        "min_angular_acceleration": -4,
+        "max_angular_acceleration": 4,
     }
     assert limits("wheeled_point").keys() == {
         f"{end}_{kind}_velocity" for end in ("min", "max") for kind in ("linear", "angular")
@@ -151,14 +154,15 @@ def test_the_bridge_carries_what_the_plugins_use(scenario, files, world):
         expected.append((odom, "nav_msgs/msg/Odometry", "gz.msgs.Odometry", "GZ_TO_ROS"))
         expected.append((command, "geometry_msgs/msg/Twist", "gz.msgs.Twist", "ROS_TO_GZ"))
         model = model_of(world, robot.name)
-        drive = "DiffDrive" if robot.model == "differential" else "VelocityControl"
+        drive = "DiffDrive" if robot.model == "differential" else "MecanumDrive"
         assert parameters(model, drive)["topic"] == command
         assert parameters(model, drive).get("odom_topic") != odom
-        assert parameters(model, "OdometryPublisher") == {
+        odometry = parameters(model, "OdometryPublisher")
+        assert float(odometry.pop("odom_publish_frequency")) == pytest.approx(80, rel=0.01)
+        assert odometry == {
             "odom_topic": odom,
             "odom_frame": "world",
             "robot_base_frame": f"{robot.name}/base_link",
-            "odom_publish_frequency": "80.0",
         }
     keys = ("ros_topic_name", "gz_topic_name", "ros_type_name", "gz_type_name", "direction")
     assert yaml.safe_load(files[1].read_text()) == [
@@ -192,11 +196,38 @@ def test_a_name_stays_text(scenario, tmp_path):
     assert yaml.safe_load(bridge_path.read_bytes())[1]["ros_topic_name"] == f"/{name}/odom"
 
 
-def test_a_scan_barrier_is_refused_before_anything_is_written(tmp_path):
-    scenario = parse_scenario(SCENARIO + "  - {type: scan, name: lidar}\n", "scan.yaml")
-    with pytest.raises(InputError, match="'lidar' needs a laser"):
-        write_world(scenario, tmp_path)
-    assert not list(tmp_path.iterdir())
+def test_each_scan_topic_gets_a_lidar_on_each_robot(tmp_path, check_sdf):
+    scans = "  - {type: scan, name: front, sensor_pose: [0.1, 0, 0.5]}\n"
+    world_path, bridge_path = write_world(parse_scenario(SCENARIO + scans, "scan.yaml"), tmp_path)
+    assert check_sdf(world_path).returncode == 0
+    (lidar,) = model_of(read_world(world_path), "floor").iter("sensor")
+    assert (lidar.get("type"), lidar.findtext("topic")) == ("gpu_lidar", "/floor/scan")
+    assert numbers(lidar, "pose") == [0.1, 0, 0.1, 0, 0, 0.5]
+    bridged = {entry["ros_topic_name"] for entry in yaml.safe_load(bridge_path.read_text())}
+    assert {"/world/scan", "/floor/scan", "/point/scan"} < bridged
+
+
+@pytest.mark.parametrize("wrap", ["{}", "<world name='w'><light name='sun'/>{}</world>"])
+def test_a_users_model_joins_the_world_or_stands_in_for_a_robot(scenario, tmp_path, wrap):
+    models = "<model name='crate'/><model name='point'><pose>9 9 9 0 0 0</pose></model>"
+    (tmp_path / "own.sdf").write_text(f"\ufeff<sdf>{wrap.format(models)}</sdf>\r\n", "utf-8")
+    world = read_world(write_world(scenario, tmp_path, tmp_path / "own.sdf")[0])
+    assert world.find("model[@name='crate']") is not None
+    assert model_of(world, "point") is None
+    own = world.find("model[@name='point']")
+    assert numbers(own, "pose") == [3, 0, 0, 0, 0, 0]
+    assert parameters(own, "OdometryPublisher")["odom_topic"] == "/point/odom"
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [(None, "Cannot read"), ("<sdf>", "is not XML"), ("<robot/>", "has no <model>")],
+)
+def test_a_bad_file_of_models_is_refused(scenario, tmp_path, text, complaint):
+    if text:
+        (tmp_path / "own.sdf").write_text(text)
+    with pytest.raises(InputError, match=complaint):
+        write_world(scenario, tmp_path, tmp_path / "own.sdf")
 
 
 def test_a_folder_that_cannot_be_made_is_named(scenario, tmp_path):

@@ -7,15 +7,17 @@ messages are wanted.
 import math
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import rclpy
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.exceptions import ParameterException
+from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
+from rosgraph_msgs.msg import Clock
 
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.ros.lifetime import Lifetime
@@ -99,14 +101,16 @@ class Node:
         self.simulated = self.ros.get_parameter("use_sim_time").value is True
         # So far the only subscription is the one that rclpy makes for use_sim_time.
         self._clock = Inlet(next(iter(self.ros.subscriptions))) if self.simulated else None
-        self._simulated_now: float | None = None
-        self._clock_moved = time.monotonic()
+        self._simulated_stamp, self._simulated_now = Clock().clock, math.nan
+        self._clock_moved, self._pace = time.monotonic(), 1.0
+        self._wait_sets: dict[int, Any] = {}
         self._served = 0.0
 
     def __enter__(self) -> "Node":
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._wait_sets.clear()
         self.ros.destroy_node()
         rclpy.shutdown()
 
@@ -121,10 +125,13 @@ class Node:
         if self._clock is None:
             return time.monotonic()
         for message, arrival, _ in self._clock.drain():
-            if seconds(message.clock) != self._simulated_now:
-                self._simulated_now, self._clock_moved = seconds(message.clock), arrival
-            self._clock.subscription.callback(message)
-        return math.nan if self._simulated_now is None else self._simulated_now
+            now = seconds(message.clock)
+            if now != self._simulated_now:
+                if now > self._simulated_now and arrival > self._clock_moved:
+                    self._pace = (now - self._simulated_now) / (arrival - self._clock_moved)
+                self._simulated_stamp, self._simulated_now = message.clock, now
+                self._clock_moved = arrival
+        return self._simulated_now
 
     def paused_for(self) -> float:
         """For how many real seconds /clock has stood still or been silent."""
@@ -132,7 +139,7 @@ class Node:
 
     def stamp(self) -> Any:
         """ROS time, for a header."""
-        return self.ros.get_clock().now().to_msg()
+        return self._simulated_stamp if self.simulated else self.ros.get_clock().now().to_msg()
 
     def beats(self, period: float, phase: float = 0.0) -> Iterator[bool]:
         """True once in each `period` of `now`, and False often enough to notice a paused clock.
@@ -145,8 +152,38 @@ class Node:
             yield beat != last and not math.isnan(beat)
             last = beat
             self._answer_services()
-            wait = period / 8 if self.simulated else (beat + 1 + phase) * period - self.now()
-            time.sleep(min(max(wait, 0.0), _LONGEST_SLEEP))
+            self._sleep_until((beat + 1 + phase) * period)
+
+    def wait(self, inlets: Sequence[Inlet]) -> list[Inlet]:
+        """Those that have messages, as soon as any does. None, after a short while."""
+        self._answer_services()
+        handles = [inlet.subscription.handle for inlet in inlets]
+        if len(handles) not in self._wait_sets:
+            sizes = len(handles), 0, 0, 0, 0, 0  # Of each kind of thing, subscriptions first.
+            context = self.ros.context.handle
+            self._wait_sets[len(handles)] = rclpy_implementation.WaitSet(*sizes, context)
+        wait_set = self._wait_sets[len(handles)]
+        wait_set.clear_entities()
+        places = [wait_set.add_subscription(handle) for handle in handles]
+        wait_set.wait(round(_LONGEST_SLEEP * 1e9))
+        return [
+            inlet
+            for inlet, place in zip(inlets, places, strict=True)
+            if wait_set.is_ready("subscription", place)
+        ]
+
+    def _sleep_until(self, moment: float) -> None:
+        """Or for a short while, if that is further off."""
+        if self._clock is None:
+            time.sleep(min(max(moment - self.now(), 0.0), _LONGEST_SLEEP))
+            return
+        # /clock may come at 1 kHz, so sleep through what must pass first. A slow one may recover.
+        give_up = time.monotonic() + _LONGEST_SLEEP
+        ahead = (moment - self._simulated_now) / max(self._pace, 1.0) - self.paused_for()
+        if ahead > 0:
+            time.sleep(min(ahead, _LONGEST_SLEEP))
+        while not self.now() >= moment and time.monotonic() < give_up:
+            self.wait([self._clock])
 
     def declare(self, name: str, default: float | str, description: str) -> None:
         """Add a parameter: text, or a positive number that may be written without its point."""

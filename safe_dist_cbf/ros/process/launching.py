@@ -13,8 +13,8 @@ from launch import actions
 from launch_ros.actions import Node
 
 from safe_dist_cbf.errors import InputError
-from safe_dist_cbf.ros.process.network import private_network
-from safe_dist_cbf.ros.process.plan import ENVIRONMENT, Planner, Process
+from safe_dist_cbf.ros.process.network import describe_network, private_network
+from safe_dist_cbf.ros.process.plan import ENVIRONMENT, Planner, Process, Program
 
 _SHARED_ARGUMENTS = {
     "scenario": (None, "A scenario file, or the name of a shipped one"),
@@ -64,14 +64,14 @@ class Launch:
         overrides = [override for override in self.arguments["set"].split(";") if override.strip()]
         return Planner(self.scenario, overrides, self.folder, world)
 
-    def private_network(self, processes: int) -> list[Any]:
+    def private_network(self, processes: int, gazebo: bool) -> list[Any]:
         text = self.arguments["domain"]
         if text and not text.isdecimal():
             raise InputError(f"domain must be a whole number, not {text!r}")
         network = private_network(self.folder, processes, int(text) if text else None)
         environment = self._held.enter_context(network)
         return [
-            actions.LogInfo(msg=f"ROS_DOMAIN_ID={environment['ROS_DOMAIN_ID']}, on this computer"),
+            actions.LogInfo(msg=describe_network(environment, gazebo)),
             *(actions.SetEnvironmentVariable(*variable) for variable in environment.items()),
         ]
 
@@ -87,10 +87,15 @@ def end_launch(_event: Any, context: Any) -> list[Any]:
     return [] if context.is_shutdown else [actions.Shutdown(reason="a process ended")]
 
 
-def nodes(plan: Iterable[Process], **parameters: Any) -> list[Any]:
+def nodes(plan: Iterable[Process | Program], **parameters: Any) -> list[Any]:
     # What is false is left unset, so that an including launch file's SetParameter still counts.
     given = [{name: value} for name, value in parameters.items() if value]
-    return [_node(process, parameters=given, on_exit=end_launch) for process in plan]
+    return [
+        _program(each)
+        if isinstance(each, Program)
+        else _node(each, parameters=given, on_exit=end_launch)
+        for each in plan
+    ]
 
 
 def after(first: Process, rest: list[Any]) -> Any:
@@ -102,6 +107,16 @@ def after(first: Process, rest: list[Any]) -> Any:
     return _node(first, on_exit=go_on)
 
 
+def _program(program: Program) -> Any:
+    return actions.ExecuteProcess(
+        cmd=program.command(),
+        name=program.label.replace(" ", "."),
+        additional_env=program.environment,
+        output="screen",
+        on_exit=end_launch,
+    )
+
+
 def _node(process: Process, **options: Any) -> Any:
     executable, *arguments = process.command()
     return Node(
@@ -109,7 +124,7 @@ def _node(process: Process, **options: Any) -> Any:
         arguments=arguments,
         namespace=process.robot or None,
         exec_name=process.label.replace(" ", "."),
-        additional_env=ENVIRONMENT,
+        additional_env={**ENVIRONMENT, **process.environment},
         output="screen",
         **options,
     )

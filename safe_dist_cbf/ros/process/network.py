@@ -1,9 +1,10 @@
-"""A DDS domain on loopback for a simulated team, so that it cannot drive a real robot nearby."""
+"""A DDS domain and a Gazebo partition on loopback, so that a simulated team drives nothing else."""
 
 import os
 import random
 import socket
-from collections.abc import Iterator
+import uuid
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from importlib import metadata
 from pathlib import Path
@@ -46,7 +47,14 @@ def private_network(
     with ExitStack() as held:
         domain = domain or _claim_domain(held)
         humble = os.environ.get("ROS_DISTRO") == "humble"
+        gazebo = {
+            "PARTITION": f"safe_dist_cbf_{uuid.uuid4().hex[:8]}",
+            "IP": _LOOPBACK,
+            "RELAY": "",
+        }
         yield {
+            # Fortress, the Gazebo of Humble, has the older names.
+            **{f"{gz}_{key}": value for gz in ("GZ", "IGN") for key, value in gazebo.items()},
             "ROS_DOMAIN_ID": str(domain),
             "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
             "ROS_STATIC_PEERS": "",
@@ -54,6 +62,12 @@ def private_network(
             **({"ROS_LOCALHOST_ONLY": "1"} if humble else {}),
             **udp_only(folder / "fastdds.xml", _LOOPBACK, _late_ports(domain, processes)),
         }
+
+
+def describe_network(environment: Mapping[str, str], gazebo: bool) -> str:
+    """What another program must set to join in."""
+    names = ("ROS_DOMAIN_ID", "GZ_PARTITION", "GZ_IP") if gazebo else ("ROS_DOMAIN_ID",)
+    return " ".join(f"{name}={environment[name]}" for name in names) + ", on this computer"
 
 
 def udp_only(profile: Path, address: str, peer_ports: range = range(0)) -> dict[str, str]:

@@ -6,23 +6,29 @@ import json
 import math
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from safe_dist_cbf.barriers.scan import Scan
 from safe_dist_cbf.errors import InputError
+from safe_dist_cbf.gazebo import write_world
 from safe_dist_cbf.models.robot import Robot, Topics
 from safe_dist_cbf.ros import topics
+from safe_dist_cbf.ros.process.installation import Bindings, find_gazebo
 from safe_dist_cbf.scenario import Scenario, load_scenario, parse_scenario, scenario_folder
 
 WORLDS = ("builtin", "turtlesim", "gazebo")
 MOST_ROBOTS = 48
 """With two nodes to a robot, more would not fit in one DDS domain on one computer."""
 ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
+WINDOW = "gazebo window"
 
 _WORLD_TOPICS = {"turtlesim": Topics(pose_topic="pose", pose_type="turtlesim"), "gazebo": Topics()}
 _TURTLESIM_SIDE = 11.08
+# On a busy computer simulated time should slow down, rather than run on without the controllers.
+_GAZEBO_NICENESS = 5
+_RESOURCE_PATH = "GZ_SIM_RESOURCE_PATH"
 
 
 class Process(NamedTuple):
@@ -32,6 +38,7 @@ class Process(NamedTuple):
     settings: dict[str, Any]
     robot: str = ""
     node: str = ""
+    environment: Mapping[str, str] = {}
 
     @property
     def label(self) -> str:
@@ -42,6 +49,24 @@ class Process(NamedTuple):
         place = {"node": self.node or self.role, "namespace": self.robot, "starter": os.getpid()}
         settings = json.dumps(place | self.settings)
         return [sys.executable, "-m", "safe_dist_cbf.ros", self.role, settings]
+
+
+class Program(NamedTuple):
+    """A process that is not ours. `niceness` lowers its priority."""
+
+    role: str
+    words: tuple[str, ...]
+    environment: Mapping[str, str]
+    niceness: int = 0
+
+    @property
+    def label(self) -> str:
+        return self.role
+
+    def command(self) -> list[str]:
+        """The process ends when the one that calls this does."""
+        tether = [sys.executable, "-m", "safe_dist_cbf.ros.process.tether"]
+        return [*tether, str(os.getpid()), str(self.niceness), *self.words]
 
 
 class ScenarioFile(NamedTuple):
@@ -64,7 +89,7 @@ class Planner:
     def __init__(
         self, source: str, overrides: Sequence[str], folder: Path, world: str = ""
     ) -> None:
-        self._world = world
+        self._world, self._folder = world, folder
         self.scenario = load_scenario(source, overrides)
         _check_coordination(self.scenario)
         if world not in _WORLD_TOPICS:
@@ -89,6 +114,25 @@ class Planner:
         if builtin:
             processes.append(self._process("world"))
         return processes + self.observers(bag, progress)
+
+    def gazebo(self, window: bool, models: Path | None = None) -> list[Process | Program]:
+        """The server, the bridge and perhaps the window. The team needs `use_sim_time`."""
+        simulator, environment, bridge = find_gazebo()
+        world, config = write_world(self.scenario, self._folder, models)
+        if models:
+            folders = [str(models.absolute().parent), os.environ.get(_RESOURCE_PATH, "")]
+            environment[_RESOURCE_PATH] = os.pathsep.join(filter(None, folders))
+        server = *simulator, "-s", "-r", "--headless-rendering", str(world)
+        plan: list[Process | Program] = [Program("gazebo", server, environment, _GAZEBO_NICENESS)]
+        if isinstance(bridge, Bindings):
+            plan.append(self._process("bridge", gz=bridge)._replace(environment=environment))
+        else:
+            words = str(bridge), "--ros-args", "-p", f"config_file:={json.dumps(str(config))}"
+            plan.append(Program("bridge", words, environment))
+        if window:
+            _require_display()
+            plan.append(Program(WINDOW, (*simulator, "-g"), environment, _GAZEBO_NICENESS))
+        return plan
 
     def robot(self, name: str, bag: Path | None = None) -> list[Process]:
         if name not in self.scenario.index:
@@ -169,6 +213,14 @@ def _require_tf(scenario: Scenario) -> None:
             f"{users[0]} has pose_type tf, and tf2_msgs is not installed. It comes with ROS 2, but "
             "not from pip: source your installation (source /opt/ros/jazzy/setup.bash), or change "
             "pose_type. `safe-dist-cbf sim` and `report` need neither."
+        )
+
+
+def _require_display() -> None:
+    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY"))):
+        raise InputError(
+            "Gazebo cannot open a window without a display. Leave out --view, or launch with "
+            "headless:=true."
         )
 
 

@@ -1,4 +1,4 @@
-"""Sees a team's processes through one run in the built-in world."""
+"""Sees a team's processes through one run in a simulated world."""
 
 import sys
 import time
@@ -13,6 +13,7 @@ from safe_dist_cbf.errors import RunError
 from safe_dist_cbf.ros import topics
 from safe_dist_cbf.ros.adapters.latest_ticks import read_progress
 from safe_dist_cbf.ros.lifetime import Lifetime
+from safe_dist_cbf.ros.process.plan import WINDOW
 from safe_dist_cbf.ros.process.supervisor import Supervisor
 from safe_dist_cbf.scenario.model import Scenario
 
@@ -59,6 +60,8 @@ class TeamRun:
     def _check_processes(self) -> None:
         supervisor = self._supervisor
         for process in supervisor.dead():
+            if process.role == WINDOW:
+                continue  # The run goes on if it is closed.
             death = supervisor.describe_death(process)
             is_controller = process.role == topics.CONTROLLER
             if not (self._restart and is_controller and supervisor.was_killed(process)):

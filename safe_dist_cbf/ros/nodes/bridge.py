@@ -1,0 +1,144 @@
+"""Carries Gazebo's clock, poses and scans to ROS and commands back, where there is no ros_gz."""
+
+import math
+import threading
+from array import array
+from collections.abc import Callable
+from typing import Any
+
+from geometry_msgs.msg import Twist as TwistMessage
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import LaserScan
+
+from safe_dist_cbf.gazebo import bridge
+from safe_dist_cbf.gazebo.ramp import Ramp
+from safe_dist_cbf.models.geometry import Twist
+from safe_dist_cbf.models.robot import Robot
+from safe_dist_cbf.ros import topics
+from safe_dist_cbf.ros.adapters import messages
+from safe_dist_cbf.ros.adapters.node import Node, reliable, seconds
+from safe_dist_cbf.scenario.model import Scenario
+
+
+def serve(node: Node, scenario: Scenario, gz: Any) -> None:
+    """`gz` is what `Bindings.load` returns."""
+    gazebo = _Gazebo(node, gz)
+    bases = [_Base(gazebo, robot) for robot in scenario.robots]
+    try:
+        gazebo.subscribe(gz.Clock, "/clock", _Clock(node, scenario, bases).step)
+        for robot in scenario.robots:
+            gazebo.forward(gz.Odometry, bridge.pose_topic(robot), _odometry(robot), _copy_odometry)
+            for scan in bridge.scanners(scenario):
+                gazebo.forward(gz.LaserScan, robot.resolve(scan.topic), LaserScan(), _copy_scan)
+        # Only the newest command is kept, so that none waits in a queue on a busy computer.
+        commands = {
+            node.inlet(TwistMessage, bridge.command_topic(robot), reliable()): base
+            for robot, base in zip(scenario.robots, bases, strict=True)
+        }
+        while not node.lifetime.over:
+            for inlet in node.wait(list(commands)):
+                for received in inlet.drain():
+                    with gazebo.lock:
+                        commands[inlet].command(messages.read_twist(received.message))
+    finally:
+        gazebo.lock.acquire()  # For good: no callback may publish on a node that is closing.
+
+
+class _Gazebo:
+    """A gz-transport node. It calls back from a thread of its own, which holds `lock`."""
+
+    def __init__(self, node: Node, gz: Any) -> None:
+        self._node, self.gz = node, gz
+        self.transport = gz.Node()
+        self.lock = threading.Lock()
+
+    def subscribe(self, gz_class: Any, topic: str, callback: Callable[[Any], None]) -> None:
+        def locked(message: Any) -> None:
+            with self.lock:
+                callback(message)
+
+        self.transport.subscribe(gz_class, topic, locked)
+
+    def forward(
+        self, gz_class: Any, topic: str, message: Any, copy: Callable[[Any, Any], None]
+    ) -> None:
+        publisher = self._node.outlet(type(message), topic, reliable())
+
+        def publish(source: Any) -> None:
+            _copy_time(source.header.stamp, message.header.stamp)
+            copy(source, message)
+            publisher.publish(message)
+
+        self.subscribe(gz_class, topic, publish)
+
+
+class _Base:
+    """DiffDrive keeps a differential base's limits, and a `Ramp` those of a holonomic one."""
+
+    def __init__(self, gazebo: _Gazebo, robot: Robot) -> None:
+        self._message = gazebo.gz.Twist()
+        self._publisher = gazebo.transport.advertise(bridge.command_topic(robot), gazebo.gz.Twist)
+        self._ramp = Ramp(robot) if robot.model == "holonomic" else None
+
+    def command(self, twist: Twist) -> None:
+        if not all(map(math.isfinite, twist)):
+            twist = Twist()  # It would bring the physics engine down.
+        if self._ramp:
+            self._ramp.aim(twist)
+        self._send(self._ramp.twist if self._ramp else twist)
+
+    def advance(self, duration: float) -> None:
+        if self._ramp and self._ramp.twist != self._ramp.target:
+            self._ramp.advance(duration)
+            self._send(self._ramp.twist)
+
+    def _send(self, twist: Twist) -> None:
+        messages.write_twist(self._message, twist)
+        self._publisher.publish(self._message)
+
+
+class _Clock:
+    """Every /clock message wakes every node, so there is only one after each round of poses."""
+
+    def __init__(self, node: Node, scenario: Scenario, bases: list[_Base]) -> None:
+        self._bases, self._message = bases, Clock()
+        self._publisher = node.outlet(Clock, "/clock", reliable())
+        self._period, self._step = bridge.pose_period(scenario), bridge.physics_step(scenario)
+        self._time, self._round = 0.0, math.nan
+
+    def step(self, source: Any) -> None:
+        _copy_time(source.sim, self._message.clock)
+        before, self._time = self._time, seconds(self._message.clock)
+        for base in self._bases:
+            base.advance(max(self._time - before, 0.0))
+        # Gazebo announces a step before it takes it, so that step's poses are out by the next.
+        last_round, self._round = self._round, (self._time - self._step / 2) // self._period
+        if self._round != last_round:
+            self._publisher.publish(self._message)
+
+
+def _odometry(robot: Robot) -> Any:
+    message = messages.pose_class(robot.topics.pose_type)(child_frame_id=f"{robot.name}/base_link")
+    message.header.frame_id = topics.WORLD_FRAME
+    return message
+
+
+def _copy_time(source: Any, target: Any) -> None:
+    target.sec, target.nanosec = source.sec, source.nsec
+
+
+def _copy_odometry(source: Any, target: Any) -> None:
+    pose, twist = target.pose.pose, source.twist
+    position, q = source.pose.position, source.pose.orientation
+    pose.position.x, pose.position.y = position.x, position.y
+    orientation = pose.orientation
+    orientation.x, orientation.y, orientation.z, orientation.w = q.x, q.y, q.z, q.w
+    messages.write_twist(target.twist, Twist(twist.linear.x, twist.linear.y, twist.angular.z))
+
+
+def _copy_scan(source: Any, target: Any) -> None:
+    target.header.frame_id = source.frame
+    target.angle_min, target.angle_max = source.angle_min, source.angle_max
+    target.angle_increment = source.angle_step
+    target.range_min, target.range_max = source.range_min, source.range_max
+    target.ranges = array("f", source.ranges[: source.count])
