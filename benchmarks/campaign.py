@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import random
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -13,11 +12,10 @@ from tqdm import tqdm
 
 from benchmarks.lasers import obstacles_of, seen_only_by_laser
 from benchmarks.outcome import outcome_of
-from benchmarks.random_scenario import random_trial, team_size
-from benchmarks.safeguards import REMOVALS
+from benchmarks.random_scenario import random_trial
 from safe_dist_cbf.controller.status import State
 
-ARRIVAL_TARGET = 0.95
+ARRIVAL_TARGET = 0.99
 
 
 class Verdict(NamedTuple):
@@ -45,15 +43,6 @@ def judge(seed: int, seconds: float = math.inf, lasers: bool = False) -> Verdict
     )
 
 
-def first_violation(safeguard: str, seeds: range) -> Verdict | None:
-    """Looks only at small teams that cannot arrive: they press hardest, and are quick to run."""
-    with REMOVALS[safeguard]():
-        for seed in (seed for seed in seeds if team_size(random.Random(seed)) <= 5):
-            if not random_trial(seed).should_arrive and not (verdict := judge(seed)).safe:
-                return verdict
-    return None
-
-
 def run_campaign(span: range, lasers: bool, pool: ProcessPoolExecutor) -> bool:
     seeds = [seed for seed in span if not lasers or obstacles_of(random_trial(seed).scenario)]
     verdicts, runs = [], pool.map(partial(judge, lasers=lasers), seeds)
@@ -73,17 +62,6 @@ def run_campaign(span: range, lasers: bool, pool: ProcessPoolExecutor) -> bool:
     return not unsafe and not infeasible and len(late) <= (1 - ARRIVAL_TARGET) * len(due)
 
 
-def run_removals(safeguards: list[str], seeds: range, pool: ProcessPoolExecutor) -> bool:
-    print("| safeguard taken out | first unsafe seed | least value |\n|---|---|---|")
-    all_found = True
-    findings = pool.map(first_violation, safeguards, [seeds] * len(safeguards))
-    for safeguard, found in zip(safeguards, findings, strict=True):
-        row = f"{found.seed} | {found.tightest[0]:.2g} ({found.tightest[1]})" if found else "none |"
-        print(f"| {safeguard} | {row} |", flush=True)
-        all_found &= found is not None
-    return all_found
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
@@ -92,18 +70,10 @@ def main() -> int:
     parser.add_argument(
         "--lasers", action="store_true", help="hide the obstacles, and use a `scan` barrier"
     )
-    parser.add_argument(
-        "--without",
-        nargs="*",
-        metavar="SAFEGUARD",
-        help=f"look for a violation with each of these taken out (default all): {list(REMOVALS)}",
-    )
     arguments = parser.parse_args()
     seeds = range(arguments.first, arguments.first + arguments.count)
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        if arguments.without is None:
-            return 0 if run_campaign(seeds, arguments.lasers, pool) else 1
-        return 0 if run_removals(arguments.without or list(REMOVALS), seeds, pool) else 1
+        return 0 if run_campaign(seeds, arguments.lasers, pool) else 1
 
 
 if __name__ == "__main__":

@@ -26,14 +26,9 @@ class Trial(NamedTuple):
     should_arrive: bool
 
 
-def team_size(chance: random.Random) -> int:
-    """A trial's first draw, apart so that a search can skip large teams without building them."""
-    return chance.randint(3, 20)
-
-
 def random_trial(seed: int) -> Trial:
     chance = random.Random(seed)
-    count = team_size(chance)
+    count = chance.randint(3, 20)
     rate = chance.choice([10, 15, 20, 30] if count < 10 else [10, 15])
     network = _network(chance)
     # About how old a teammate's news is. The room that this takes is no place for a goal.

@@ -4,9 +4,9 @@ import argparse
 import sys
 
 from safe_dist_cbf.cli.options import add_scenario, scenario_from
-from safe_dist_cbf.controller.safety.margins import describe_margins
 from safe_dist_cbf.scenario.classes import type_name
 from safe_dist_cbf.scenario.guarantees import assumptions, guaranteed, not_guaranteed
+from safe_dist_cbf.scenario.margins import describe_margins
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

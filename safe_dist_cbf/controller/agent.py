@@ -3,25 +3,29 @@
 import math
 from collections.abc import Sequence
 
-from safe_dist_cbf.barriers.base import RobotBarrier
 from safe_dist_cbf.barriers.scan import LaserScan, Scan
-from safe_dist_cbf.controller.allocation.budgets import Budgets
-from safe_dist_cbf.controller.allocation.command import Command, drive
-from safe_dist_cbf.controller.allocation.constraints import Demands, NotFiniteError
-from safe_dist_cbf.controller.allocation.local_qp import Solution
+from safe_dist_cbf.controller.allocation.allocator import Allocator
+from safe_dist_cbf.controller.allocation.command import Proposal
 from safe_dist_cbf.controller.events import Action, Decision, Order, Packet, Request
 from safe_dist_cbf.controller.network.roster import Roster
-from safe_dist_cbf.controller.nominal.controller import Pilot
+from safe_dist_cbf.controller.nominal.controller import NominalController
+from safe_dist_cbf.controller.nominal.feedback import Feedback
+from safe_dist_cbf.controller.safety.gate import Gate, Verdict
+from safe_dist_cbf.controller.safety.ledger import Ledger
 from safe_dist_cbf.controller.safety.readiness import Readiness
+from safe_dist_cbf.controller.sensing.motion import Motion
 from safe_dist_cbf.controller.sensing.pose_tracker import PoseTracker
 from safe_dist_cbf.controller.sensing.scan_tracker import ScanTracker
-from safe_dist_cbf.controller.status import State, Status
+from safe_dist_cbf.controller.status import NotFiniteError, State, Status
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.errors import InputError
-from safe_dist_cbf.models.geometry import Pose, Twist, Vector, is_plausible
+from safe_dist_cbf.models import kinematics_of
+from safe_dist_cbf.models.geometry import Pose, Twist, Vector, is_plausible, to_world
 
-_STAND = Command(Twist(), (0.0, 0.0), (0.0, 0.0), Solution((0.0, 0.0), {}))
+_ZERO = Twist()
 _CALLING_PERIOD = 0.25
+
+Reason = tuple[State, str]
 
 
 class Agent:
@@ -32,30 +36,41 @@ class Agent:
     messages between them.
     """
 
-    def __init__(self, team: Team, name: str, incarnation: int = 1) -> None:
+    def __init__(
+        self,
+        scenario: Team | None = None,
+        name: str = "",
+        incarnation: int = 1,
+        *,
+        team: Team | None = None,
+    ) -> None:
+        if (team := scenario or team) is None:
+            raise TypeError("Agent() needs a scenario")
         if name not in team.index:
             raise InputError(f"no robot is called {name!r}. Choose from {', '.join(team.index)}.")
         if not 1 <= incarnation < 2**53:
             raise InputError(f"incarnation is {incarnation}. It must be from 1 to 2**53 - 1.")
-        self._team, self._me = team, team.index[name]
-        self._robot = team.robots[self._me]
-        self._filters = team.coordination.law != "none"
-        self._own_barriers = [
-            (barrier, team.gain(barrier, self._robot.hold))
-            for barrier in team.barriers
-            if isinstance(barrier, RobotBarrier)
-        ]
+        me = team.index[name]
+        robot = team.robots[me]
+        self._team, self._me, self._kinematics = team, me, kinematics_of(robot)
         scan = next((barrier for barrier in team.barriers if isinstance(barrier, Scan)), None)
-        self._scans = ScanTracker(scan, team.gain(scan, self._robot.hold)) if scan else None
-        memory = max(self._robot.pose_timeout, scan.timeout if scan else 0.0)
-        self._tracker = PoseTracker(self._robot, memory)
-        self._roster = Roster(team, self._me, incarnation)
-        self._budgets = Budgets(team, self._me, self._roster)
-        self._readiness = Readiness(team.hops, self._roster, self._budgets)
-        self._pilot = Pilot(team, self._robot, self._roster)
+        self._scans = ScanTracker(scan) if scan else None
+        self._motion = Motion(robot, max(robot.pose_timeout, scan.timeout if scan else 0.0))
+        self._tracker = PoseTracker(robot, self._motion)
+        self._roster = roster = Roster(team, me, incarnation)
+        self._ledgers = [
+            Ledger(team, barrier, me, roster.neighbours, self._motion)
+            for barrier in team.team_barriers
+            if me in team.splits[barrier.name].allowances
+        ]
+        self._readiness = Readiness(team.hops, roster, self._ledgers)
+        self._gate = Gate(team, me, roster, self._tracker, self._scans, self._ledgers)
+        self._allocator = Allocator(team, me, roster, self._ledgers)
+        self._nominal = NominalController(team, robot, roster)
         self._now = 0.0
+        self._sent: Twist | None = None
         self._not_finite: str | None = None
-        self.wish: Vector = (0.0, 0.0)
+        self.nominal_velocity: Vector = (0.0, 0.0)
 
     def step(
         self,
@@ -85,13 +100,17 @@ class Agent:
         request: Request | None,
         scan: LaserScan | None,
     ) -> None:
-        self._now = now
+        if self._sent is not None:
+            self._motion.command(self._now, self._sent)
+        self._now, self._sent = now, None
+        self._motion.advance(now)
+        self._gate.advance(now)
         self._roster.wake_due(now)
         for order in orders:
             self._obey(order)
         self._tracker.update(now, pose, self._readiness.started)
         if request is not None:
-            self._pilot.take_request(request)
+            self._nominal.take_request(request)
         if scan is not None and self._scans is not None:
             self._scans.update(now, scan)
 
@@ -104,59 +123,89 @@ class Agent:
         self._not_finite = None
         if tracker.pose is not None:
             try:
-                self._budgets.measure(self._time(), tracker.pose, tracker.doubt)
+                for ledger in self._ledgers:
+                    ledger.measure(self._time(), tracker.pose, tracker.position_bound)
             except NotFiniteError as error:
                 self._not_finite = error.args[0]
                 return
-        if readiness.started:
-            self._budgets.adapt(self._now)
-            return
-        level = readiness.level
-        readiness.update(has_pose=tracker.fault is None)
-        if readiness.level != level:
-            self._roster.wake_all()
-        if readiness.started:
-            self._roster.epoch = min(self._roster.epoch, self._now)
-            for budget in self._budgets.shared:
-                budget.begin()
+        self._allocator.adapt(self._now, readiness.started)
+        if not readiness.started:
+            level = readiness.level
+            readiness.update(has_pose=tracker.fault is None)
+            if readiness.level != level:
+                self._roster.wake_all()
+            if readiness.started:
+                self._roster.epoch = min(self._roster.epoch, self._now)
 
     def give(self) -> None:
-        if self._tracker.pose is not None and self._not_finite is None:
-            self._budgets.give(self._now, self._readiness.started)
+        if self._ledgers and self._tracker.pose is not None and self._not_finite is None:
+            for ledger, row in zip(self._ledgers, self._allocator.team_rows, strict=True):
+                ledger.give(self._now, row.wanted() if self._readiness.started else None)
 
     def decide(self, speak: bool) -> Decision:
-        """Solve the local QP, or stand and say why."""
-        reason = self._reason_to_stand()
-        command = _STAND
-        held_by: tuple[tuple[str, float], ...] = ()
-        if reason is None:
+        """Propose a command and pass it through the gate, or stand and say why."""
+        twist, velocity, nominal = _ZERO, (0.0, 0.0), (0.0, 0.0)
+        held_by: dict[str, float] = {}
+        pose, reason = self._tracker.pose, self._reason_to_stand()
+        if reason is None and pose is not None:
             try:
-                command, reason, held_by = self._filter()
+                twist, held_by, reason = self._drive(pose)
+                velocity, nominal = to_world(pose.theta, twist), self._unfiltered(pose)
             except NotFiniteError as error:
                 reason = (State.NOT_FINITE, error.args[0])
-        if command is _STAND:
+                self._stand()
+        else:
             self._stand()
-        self._tracker.commanded(command.twist)
+        self._sent = twist
         outbox = self.speak() if speak else ()
         self._roster.put_to_sleep(self._now)
-        (state, subject), (y, multipliers) = reason, self._budgets.y_and_multipliers()
+        assert reason is not None
         status = Status(
-            state,
-            subject,
+            *reason,
             self._time() if self._readiness.started else None,
-            y,
-            multipliers,
-            held_by,
+            *self._allocator.y_and_multipliers(),
+            tuple(held_by.items()),
             self._roster.traffic(),
         )
-        return Decision(command.twist, command.velocity, command.nominal, outbox, status)
+        return Decision(twist, velocity, nominal, outbox, status)
 
     def speak(self) -> list[tuple[str, Packet]]:
         tracker, readiness = self._tracker, self._readiness
-        time = self._time() if readiness.started else None
         return self._roster.write(
-            self._now, tracker.pose, tracker.doubt, self._pilot.goal, time, readiness.level
+            self._now,
+            tracker.pose,
+            tracker.position_bound,
+            self._gate.promised_speed,
+            self._nominal.goal,
+            self._time() if readiness.started else None,
+            readiness.level,
         )
+
+    def overrule(self, decision: Decision, twist: Twist) -> Decision:
+        """Take note that the base was sent `twist` in place of this tick's command."""
+        # A zero may have gone out late, so the command before is left to run its full time.
+        self._sent = twist if any(twist) else None
+        heading = self._tracker.pose.theta if self._tracker.pose else 0.0
+        return decision._replace(twist=twist, velocity=to_world(heading, twist))
+
+    def _drive(self, pose: Pose) -> tuple[Twist, dict[str, float], Reason]:
+        nominal, allocator, gate = self._nominal, self._allocator, self._gate
+        request, external = nominal.request, nominal.request is not None
+        self.nominal_velocity = velocity = nominal.velocity(self._time(), pose)
+        horizon = allocator.horizon(
+            max(allocator.fastest(velocity, external), self._motion.speed.value)
+        )
+        gate.survey(pose, max(horizon, nominal.sight()))
+        bounds = self._tracker.position_bound, self._tracker.heading_bound
+        proposal = allocator.propose(self._now, pose, bounds, velocity, request, gate)
+        verdict = gate.check(pose, proposal.twist, keep_arc=external)
+        held_by = _held_by(proposal, verdict)
+        nominal.review(self._now, Feedback(pose, velocity, proposal, held_by, gate, allocator))
+        return verdict.twist, held_by, self._state(proposal, verdict)
+
+    def _unfiltered(self, pose: Pose) -> Vector:
+        twist = self._kinematics.twist_for(pose.theta, self.nominal_velocity, 0.0)
+        return to_world(pose.theta, twist)
 
     def _time(self) -> float:
         time = self._now - self._roster.epoch
@@ -170,14 +219,14 @@ class Agent:
         elif action in (Action.STOP_TEAM, Action.RESUME_TEAM):
             standing.set_team_stopped(action == Action.STOP_TEAM)
         elif action == Action.SET_GOAL and placed:
-            self._pilot.set_goal(order.position)
+            self._nominal.set_goal(order.position)
         elif action == Action.RETIRE and placed and order.robot in self._team.index:
             self._roster.retire(self._team.index[order.robot], order.position)
         if action in (Action.RESUME, Action.RESUME_TEAM):
             self._tracker.trust_next_pose()
         self._roster.wake_all()
 
-    def _reason_to_stand(self) -> tuple[State, str] | None:
+    def _reason_to_stand(self) -> Reason | None:
         if self._me in self._roster.orders.retired:
             return State.RETIRED, ""
         if self._roster.orders.stopped:
@@ -190,69 +239,40 @@ class Agent:
             return self._readiness.obstacle
         if self._scans is not None and self._scans.is_stale(self._now):
             return State.STALE_SCAN, self._scans.barrier.name
-        if self._pilot.lacks_request(self._now):
+        if self._nominal.lacks_request(self._now):
             return State.STALE_REQUEST, ""
         return None
 
     def _stand(self) -> None:
-        """A robot that stands wants no budget, and may not let far teammates out of mind."""
-        self.wish = (0.0, 0.0)
-        self._pilot.pause()
-        pose = self._tracker.pose
-        if self._readiness.started and pose is not None:
-            self._budgets.demand(Demands(self._robot, pose, self._tracker, 0.0, 0.0), self._now)
-            self._budgets.take_multipliers({}, 0.0)
+        self.nominal_velocity = (0.0, 0.0)
+        self._nominal.pause()
+        if self._readiness.started:
+            self._gate.stand(self._tracker.pose)
+            self._allocator.stand(self._now)
         else:
             for peer in self._roster.awake.values():
                 peer.period = 0.0 if peer.linked else _CALLING_PERIOD
 
-    def _filter(self) -> tuple[Command, tuple[State, str], tuple[tuple[str, float], ...]]:
-        pose, request = self._tracker.pose, self._pilot.request
-        assert pose is not None
-        self.wish = self._pilot.wish(self._time(), pose)
-        demands = self._gather_demands(pose, request)
-        command = drive(demands, self._team.rate, self.wish, request)
-        multipliers = command.solution.multipliers
-        self._budgets.take_multipliers(multipliers, demands.speed)
-        self._pilot.review(self._now, demands, command.solution)
-        held_by: dict[str, float] = {}
-        for index, multiplier in multipliers.items():
-            subject = demands.rows[index].subject
-            held_by[subject] = held_by.get(subject, 0.0) + multiplier
-        if demands.too_close:
-            command = command._replace(twist=Twist(turn=command.twist.turn), velocity=(0.0, 0.0))
-        return command, self._state(demands, command.solution), tuple(held_by.items())
-
-    def _gather_demands(self, pose: Pose, request: Twist | None) -> Demands:
-        robot, tracker = self._robot, self._tracker
-        fail_stop = self._team.coordination.fail_stop
-        speed = math.hypot(*self.wish)
-        if not fail_stop:
-            # A row may then push the robot faster than it wishes to go.
-            speed = robot.max_speed if robot.max_speed < math.inf else max(speed, tracker.speed)
-        sway = tracker.heading_doubt
-        if request is not None and robot.model == "holonomic":
-            sway += abs(request.turn) * robot.hold
-        demands = Demands(robot, pose, tracker, speed, sway)
-        demands.sight = self._pilot.sight()
-        self._budgets.demand(demands, self._now)
-        if not self._filters:  # The rows were built only to set how often each teammate is called.
-            return Demands(robot, pose, tracker, speed, sway)
-        for barrier, gain in self._own_barriers:
-            demands.keep(barrier, gain, fail_stop)
-        if self._scans is not None:
-            self._scans.demand(demands, tracker)
-        return demands
-
-    def _state(self, demands: Demands, solution: Solution) -> tuple[State, str]:
-        if not solution.feasible:
-            return State.INFEASIBLE, min(demands.rows, key=lambda row: row.bound).subject
-        if demands.outside:
-            return State.OUTSIDE, demands.outside
+    def _state(self, proposal: Proposal, verdict: Verdict) -> Reason:
+        if not (proposal.solution.feasible or self._team.coordination.fail_stop):
+            return State.INFEASIBLE, min(proposal.rows, key=lambda row: row.bound).subject
+        if outside := self._gate.outside():
+            return State.OUTSIDE, outside
         if (unheard := self._roster.unheard()) is not None:
             return State.UNHEARD, unheard.robot.name
-        if self._pilot.stuck_on:
-            return State.STUCK, self._pilot.stuck_on
-        if demands.too_close:
-            return State.BRAKING, demands.too_close
-        return State.ARRIVED if self._pilot.arrived else State.ACTIVE, ""
+        if self._nominal.stuck_on:
+            return State.STUCK, self._nominal.stuck_on
+        if self._nominal.arrived:
+            return State.ARRIVED, ""
+        return (State.BRAKING, verdict.subject) if verdict.subject else (State.ACTIVE, "")
+
+
+def _held_by(proposal: Proposal, verdict: Verdict) -> dict[str, float]:
+    held_by: dict[str, float] = {}
+    for index, multiplier in proposal.solution.multipliers.items():
+        subject = proposal.rows[index].subject
+        held_by[subject] = held_by.get(subject, 0.0) + multiplier
+    if verdict.subject and is_plausible(*proposal.twist):
+        cut = math.dist(proposal.twist[:2], verdict.twist[:2])
+        held_by[verdict.subject] = held_by.get(verdict.subject, 0.0) + cut
+    return held_by

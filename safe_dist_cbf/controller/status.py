@@ -26,6 +26,7 @@ class State(IntEnum):
     BUDGET_LOST = 16
     NOT_FINITE = 17
     OUTSIDE = 18
+    LATE = 19
 
 
 class Drop(IntEnum):
@@ -50,27 +51,32 @@ _STATE_TEXT = {
     State.STALE_SCAN: "stopped: no fresh laser scan for {}",
     State.STOPPED: "stopped by the operator",
     State.RETIRED: "retired",
-    State.BRAKING: "braking: too fast this close to {}",
+    State.BRAKING: "braking: the safety gate cut its command, for {}",
     State.STUCK: "stuck: no progress past {}",
     State.INFEASIBLE: "no command keeps {}; taking the one that breaks it least",
     State.OVERDRAWN: "waiting: its part of {} is below zero until teammates make it up",
     State.BUDGET_LOST: "stopped: restarted with no record of what it owes the retired {}",
     State.NOT_FINITE: "stopped: {} gave a number that is not finite",
+    State.LATE: "stopped: the tick ran late, so zero was sent in place of its command",
     State.OUTSIDE: "on the wrong side of {}; it will go no further in",
 }
 _DROP_TEXT = {
     Drop.MALFORMED: "is malformed",
     Drop.NOT_FINITE: "holds a number that is not finite",
-    Drop.OTHER_VERSION: "has another protocol version",
+    Drop.OTHER_VERSION: "comes from another release. Run the same one on every robot",
     Drop.OTHER_SCENARIO: "comes from a different scenario",
 }
+
+
+class NotFiniteError(Exception):
+    """A user's barrier or task, named by the argument, gave NaN or infinity."""
 
 
 class Traffic(NamedTuple):
     """Messages since this agent started.
 
     `lost` counts those that never came or were overtaken. `age` bounds, in seconds, the age of
-    the oldest news now in use from a close teammate. `dropped_from` is a name, or empty.
+    the oldest packet now in use from a close teammate. `dropped_from` is a name, or empty.
     """
 
     received: int = 0
@@ -92,7 +98,7 @@ class Status(NamedTuple):
 
     `time` is the team's time, and None until this robot has started. `y` and `multipliers` have
     an entry for each of `Team.team_barriers`. `held_by` names each teammate or barrier that
-    changed the command, with its multiplier in m/s.
+    changed the command, with the m/s that it took away: its multiplier, plus what the gate cut.
     """
 
     state: State

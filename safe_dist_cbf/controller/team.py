@@ -12,7 +12,7 @@ from safe_dist_cbf.models.geometry import Pose
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.tasks.base import Task
 
-_DEFAULT_GAIN = 3.0
+DEFAULT_GAIN = 3.0
 # A unit of budget buys 1 / gain of a team barrier, so a low gain has less to negotiate.
 _DEFAULT_TEAM_GAIN = 1.0
 
@@ -71,7 +71,7 @@ class Team:
 
     @cached_property
     def hops(self) -> int:
-        """How many relays it takes, at most, for news to reach everyone."""
+        """How many relays it takes, at most, for a message to reach everyone."""
         if self.all_in_contact:
             return 1
         return min(2 * int(nx.eccentricity(self.graph, 0)), len(self.robots) - 1)
@@ -99,6 +99,10 @@ class Team:
             return [other for other in range(len(self.robots)) if other != robot]
         return sorted(self.graph[robot])
 
+    def barriers_between(self, robot: int, other: int) -> list[PairBarrier]:
+        linked = self.graph.has_edge(robot, other)
+        return [barrier for barrier in self.pair_barriers if barrier.side > 0 or linked]
+
     def has_arrived(self, robot: Robot, pose: Pose) -> bool:
         """Whether `pose` is at the goal that the scenario gives `robot`."""
         return robot.goal is not None and math.dist(pose[:2], robot.goal) <= self.task.tolerance
@@ -116,7 +120,7 @@ class Team:
         concerned, and by default in the team.
         """
         hold = self.hold if hold is None else hold
-        default = _DEFAULT_TEAM_GAIN if isinstance(barrier, TeamBarrier) else _DEFAULT_GAIN
+        default = _DEFAULT_TEAM_GAIN if isinstance(barrier, TeamBarrier) else DEFAULT_GAIN
         wanted = min(default, 0.75 / hold) if barrier.gain is None else barrier.gain
         overlap = math.e if isinstance(barrier, PairBarrier) else 1.0
         return min(wanted, 1 / (overlap * hold))

@@ -25,10 +25,30 @@ class Twist(NamedTuple):
     left: float = 0.0
     turn: float = 0.0
 
+    def scaled(self, factor: float) -> "Twist":
+        """The same arc at another speed."""
+        return Twist(self.forward * factor, self.left * factor, self.turn * factor)
+
+
+def to_world(heading: float, twist: Twist) -> Vector:
+    """The velocity that `twist` gives the centre of a robot with this heading."""
+    cos, sin = math.cos(heading), math.sin(heading)
+    return cos * twist.forward - sin * twist.left, sin * twist.forward + cos * twist.left
+
 
 def clamp(value: float, limit: float) -> float:
     """`value`, held within `limit` of zero."""
     return limit if value > limit else -limit if value < -limit else value
+
+
+def angle_between(first: float, second: float) -> float:
+    """From 0 to pi."""
+    return abs(math.remainder(first - second, math.tau))
+
+
+def subtended(radius: float, distance: float) -> float:
+    """Half the angle that a disc fills when seen from `distance`, or pi from inside it."""
+    return math.asin(radius / distance) if radius < distance else math.pi
 
 
 def is_plausible(*numbers: float) -> bool:

@@ -1,10 +1,25 @@
-"""A base that moves in any direction."""
+"""A base that moves in any direction, and turns only when it is asked to."""
 
-import math
+from collections.abc import Sequence
 
+from safe_dist_cbf.models.base import Kinematics
 from safe_dist_cbf.models.geometry import Twist, Vector
+from safe_dist_cbf.models.row import Row
 
 
-def twist_for(heading: float, velocity: Vector, turn: float) -> Twist:
-    cos, sin = math.cos(heading), math.sin(heading)
-    return Twist(cos * velocity[0] + sin * velocity[1], cos * velocity[1] - sin * velocity[0], turn)
+class Holonomic(Kinematics):
+    def realisable(self, twist: Twist) -> Twist:
+        return twist
+
+    def locked_directions(self, heading: float) -> Sequence[Vector]:
+        return ()
+
+    def turn_rate(
+        self, heading: float, velocity: Vector, request: Twist | None, rate: float
+    ) -> float:
+        return 0.0
+
+    def attainable(
+        self, heading: float, velocity: Vector, turn: float, rows: Sequence[Row]
+    ) -> Vector:
+        return velocity

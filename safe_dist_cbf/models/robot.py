@@ -1,4 +1,4 @@
-"""One robot as the scenario describes it, and the margins that follow from its limits."""
+"""One robot as the scenario describes it, and how far it needs to stop."""
 
 import math
 from dataclasses import dataclass, field
@@ -6,6 +6,8 @@ from functools import cached_property
 
 from safe_dist_cbf.models.geometry import Pose, Vector
 from safe_dist_cbf.models.keys import ADDED
+
+_FASTEST_SLUGGISH_TURN = 4 * math.pi
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,22 +56,46 @@ class Robot:
     @cached_property
     def is_instant(self) -> bool:
         """Whether the base takes up a commanded speed at once."""
-        return self.max_accel == math.inf and not (self.command_delay or self.command_lag)
+        return self.max_accel == math.inf and not self.response_time
 
     @cached_property
-    def braking_time(self) -> float:
-        """Seconds from full speed to rest."""
-        return 0.0 if self.max_accel == math.inf else self.max_speed / self.max_accel
-
-    @cached_property
-    def braking_distance(self) -> float:
-        """Metres from full speed to rest."""
-        return self.max_speed * self.braking_time / 2 if self.braking_time else 0.0
+    def response_time(self) -> float:
+        return self.command_delay + self.command_lag
 
     @cached_property
     def hold(self) -> float:
         """The most seconds' worth of motion that one command can cause, braking included."""
-        return self.command_timeout + self.braking_time / 2
+        braking = 0.0 if self.max_accel == math.inf else self.max_speed / self.max_accel
+        return self.command_timeout + self.response_time + braking / 2
+
+    @cached_property
+    def turn_limit(self) -> float:
+        """`max_turn_rate`, but finite for a base that can be left spinning."""
+        spins_on = self.response_time or self.max_turn_accel < math.inf
+        if spins_on and self.max_turn_rate == math.inf:
+            return _FASTEST_SLUGGISH_TURN
+        return self.max_turn_rate
+
+    def braking_distance(self, speed: float) -> float:
+        """Metres from a zero command to rest: s (delay + lag) + s^2 / (2 max_accel)."""
+        return speed * (self.response_time + speed / self.max_accel / 2)
+
+    def stopping_distance(self, speed: float) -> float:
+        """Metres to rest if a command of `speed` is the last: it runs out, then the base brakes."""
+        return speed * (self.command_timeout + self.response_time + speed / self.max_accel / 2)
+
+    def stopping_angle(self, commanded: float, turning: float) -> float:
+        """The same in radians, for a command of `commanded` rad/s to a base at `turning`."""
+        rate = commanded if commanded > turning else turning
+        braking = rate * (self.response_time + rate / self.max_turn_accel / 2)
+        return commanded * self.command_timeout + braking
+
+    def speed_to_stop_in(self, distance: float) -> float:
+        """The inverse of `stopping_distance`, and 0 for a distance below zero."""
+        if not 0.0 < distance < math.inf:
+            return distance if distance > 0.0 else 0.0
+        time = self.command_timeout + self.response_time
+        return 2 * distance / (time + math.sqrt(time * time + 2 * distance / self.max_accel))
 
     def frame(self, name: str) -> str:
         """A tf frame's name, which may contain `{name}` and begin with a slash."""

@@ -4,14 +4,13 @@ Each margin is taken at its least: the robots stand, the network is at its faste
 is in their favour. So a team that is not warned may still fail to arrive.
 """
 
-import dataclasses
 import math
 from collections.abc import Iterator
 from itertools import islice
 
-from safe_dist_cbf.barriers.base import Barrier, Face, PairBarrier, RobotBarrier, TeamBarrier
-from safe_dist_cbf.controller.allocation.constraints import cone
-from safe_dist_cbf.controller.safety.margins import standoff
+from safe_dist_cbf.barriers.base import Barrier, PairBarrier, RobotBarrier, TeamBarrier
+from safe_dist_cbf.controller.allocation.constraints import RESERVE
+from safe_dist_cbf.controller.network import promise
 from safe_dist_cbf.models.geometry import Vector
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.scenario.classes import BUILT_IN
@@ -52,7 +51,7 @@ def _goal_outside(scenario: Scenario, index: int) -> str:
 
 
 def _least_age(scenario: Scenario) -> float:
-    """Of a teammate's news. Clocks need not agree, so a robot must allow a whole round trip."""
+    """Of a teammate's packet. Clocks need not agree, so a robot must allow a whole round trip."""
     faults, rate = scenario.faults, scenario.rate
     if scenario.coordination.exchange == "lockstep":
         return 0.0
@@ -87,7 +86,7 @@ class _Margins:
             faces = barrier.faces(robot, *self._starts[i]), barrier.faces(robot, *goal)
             for at_start, at_goal in zip(*faces, strict=True):
                 # A robot that starts inside a margin may stay as deep in it.
-                kept = min(self._face_margin(robot, at_goal), at_start.value)
+                kept = min(self._own_margin(robot) + RESERVE, at_start.value)
                 if at_goal.value + self._tolerance < kept:
                     yield _inside(f"goal of {robot.name} is", barrier, at_goal.value, kept)
                     break
@@ -111,48 +110,36 @@ class _Margins:
         starts = self._starts
         for i, j in near_pairs(starts, lambda i: self._widest_berth(barrier, self._robots[i])):
             first, second = self._robots[i], self._robots[j]
-            disc = min(self._disc(barrier, first, second), self._disc(barrier, second, first))
+            disc = min(self._disc(first, second), self._disc(second, first))
             if _apart(starts, i, j) < disc and not (self._is_there(i) and self._is_there(j)):
                 yield (
                     f"{first.name} and {second.name} start {_apart(starts, i, j):.3g} m apart, and "
-                    f"with news {self._age:.3g} s old each could be anywhere round the other, so "
-                    f"neither moves. Start them more than {disc:.3g} m apart, or lower max_speed."
+                    f"with packets {self._age:.3g} s old each could be anywhere round the other, "
+                    f"so neither moves. Start them more than {disc:.3g} m apart."
                 )
 
     def _is_there(self, i: int) -> bool:
         return i in self._goals and math.dist(self._starts[i], self._goals[i]) <= self._tolerance
 
     def _own_margin(self, robot: Robot) -> float:
-        return robot.pose_error + robot.braking_distance - self._noise
-
-    def _face_margin(self, robot: Robot, face: Face) -> float:
-        """A round face widens the margin, and does so least at the far edge of the tolerance."""
-        curvature = face.curvature / (1 + face.curvature * (self._tolerance + self._noise))
-        _, steepest = cone(face._replace(curvature=curvature), robot.pose_error)
-        return steepest * (robot.pose_error + robot.braking_distance) - self._noise
+        return robot.pose_error - self._noise
 
     def _pair_margin(self, barrier: PairBarrier, first: Robot, second: Robot) -> float:
         """The one whose teammate is the slower comes the closer."""
-        margin = self._own_margin(first) + self._own_margin(second)
-        # A pair that closes briskly on old news overshoots, by up to its travel in one trip.
-        brisk = self._scenario.gain(barrier, max(first.hold, second.hold)) * self._age > 1
-        margin += min(first.max_speed, second.max_speed) * self._age / (2 if brisk else 1)
-        if barrier.side > 0:
-            margin += standoff(self._scenario, first, second, barrier.limit(first, second))
+        margin = min(self._disc(first, second), self._disc(second, first)) + RESERVE
+        if self._scenario.gain(barrier, max(first.hold, second.hold)) * self._age > 1:
+            # A pair that closes briskly may really make the travel that each allows the other.
+            margin -= max(promise.ramp(each, 0.0, self._age)[1] for each in (first, second))
         return margin
 
-    def _disc(self, barrier: PairBarrier, robot: Robot, peer: Robot) -> float:
-        """The distance within which `robot` has no budget, and no direction that is surely away."""
-        doubt = robot.pose_error + peer.pose_error - 2 * self._noise + peer.max_speed * self._age
-        no_budget = barrier.limit(robot, peer) + robot.braking_distance + peer.braking_distance
-        return doubt + min(no_budget, peer.max_speed * robot.hold)
+    def _disc(self, robot: Robot, peer: Robot) -> float:
+        """Where `robot` must take a standing `peer` to be. Inside, no direction is surely away."""
+        errors = self._own_margin(robot) + self._own_margin(peer)
+        return errors + promise.reach(peer, 0.0, self._age)
 
     def _widest_berth(self, barrier: PairBarrier, robot: Robot) -> float:
         """At least the distance that `robot` keeps from any teammate whose berth is narrower."""
-        slowest_to_obey = dataclasses.replace(robot, command_timeout=self._scenario.hold)
-        berth = barrier.limit(robot, robot) + 2 * self._own_margin(robot)
-        berth += robot.max_speed * self._age
-        return berth + 2 * standoff(self._scenario, robot, slowest_to_obey, limit=0.0)
+        return barrier.limit(robot, robot) + 2 * self._disc(robot, robot) + RESERVE
 
 
 def _apart(positions: dict[int, Vector], i: int, j: int) -> float:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from safe_dist_cbf.barriers.base import Barrier, PairBarrier, TeamBarrier
 from safe_dist_cbf.barriers.collision import Collision
 from safe_dist_cbf.barriers.scan import Scan
+from safe_dist_cbf.controller.team import DEFAULT_GAIN
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.scenario.arrival import hindrances
 from safe_dist_cbf.scenario.classes import BUILT_IN, type_name
@@ -38,9 +39,10 @@ def assumptions(scenario: Scenario) -> list[str]:
     robots, coordination, lines = scenario.robots, scenario.coordination, []
     if exact := [robot for robot in robots if robot.pose_error == 0]:
         lines.append(f"Poses are exact: pose_error is 0 for {_names(scenario, exact)}.")
-    if abrupt := [robot for robot in robots if robot.max_accel == math.inf]:
+    if abrupt := [robot for robot in robots if robot.is_instant]:
         lines.append(
-            f"Velocity changes at once: max_accel is unset for {_names(scenario, abrupt)}."
+            "Velocity changes at once: max_accel, command_delay and command_lag are unset for "
+            f"{_names(scenario, abrupt)}."
         )
     if fast := [robot for robot in robots if robot.max_speed == math.inf]:
         lines.append(
@@ -56,6 +58,8 @@ def assumptions(scenario: Scenario) -> list[str]:
 
 def _title(scenario: Scenario, barrier: Barrier) -> str:
     kind, gain = type_name(type(barrier)), scenario.gain(barrier)
+    if not isinstance(barrier, TeamBarrier | PairBarrier):
+        gain = barrier.gain or DEFAULT_GAIN
     details = [] if kind == barrier.name else [kind]
     if scenario.coordination.law != "none":
         details.append(f"gain {gain:.3g}/s")
@@ -78,7 +82,7 @@ def _forfeit(scenario: Scenario, barrier: Barrier) -> str:
         return (
             f"faults.pose_noise, {noise:g} m, is above the pose_error of {_names(scenario, noisy)}"
         )
-    if isinstance(barrier, TeamBarrier | PairBarrier) and not scenario.coordination.fail_stop:
+    if isinstance(barrier, TeamBarrier) and not scenario.coordination.fail_stop:
         return (
             "fail_stop is false, so it holds only while every robot runs and finds its QP feasible"
         )

@@ -13,12 +13,15 @@ import qpsolvers
 
 from safe_dist_cbf.barriers.base import PairBarrier, RobotBarrier, TeamBarrier
 from safe_dist_cbf.controller.allocation import local_qp
-from safe_dist_cbf.controller.safety.margins import FULL_SPEED_ROOM, GUARD
+from safe_dist_cbf.controller.safety.hazards import GUARD
 from safe_dist_cbf.controller.team import Team
-from safe_dist_cbf.models import differential
+from safe_dist_cbf.models import kinematics_of
 from safe_dist_cbf.models.geometry import Pose, Vector
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.models.row import Row
+
+_BRAKING_DISTANCES = 2.5
+"""Kept clear by a base that cannot stop at once, since no gate stands behind these QPs."""
 
 
 class Term(NamedTuple):
@@ -57,9 +60,10 @@ def solve_central(
     barriers = list(conditions(team, time, poses))
     limits: list[list[Term]] = []
     fixed_heading = [
-        [Term(i, -math.sin(pose.theta), math.cos(pose.theta), 0.0)]
+        [Term(i, x, y, 0.0)]
         for i, (robot, pose) in enumerate(zip(team.robots, poses, strict=True))
-        if along_heading and robot.model == "differential"
+        for x, y in kinematics_of(robot).locked_directions(pose.theta)
+        if along_heading
     ]
     unlimited = set(range(count))
     while True:
@@ -93,8 +97,10 @@ def conditions(team: Team, time: float, poses: Sequence[Pose]) -> Iterator[list[
 
 def _margin(team: Team, robot: Robot, straight: bool) -> float:
     """Metres kept back. A curved path or barrier costs up to a tick's travel."""
-    margin = robot.pose_error + FULL_SPEED_ROOM * robot.braking_distance
-    if straight and robot.model == "holonomic":
+    margin = robot.pose_error
+    if not robot.is_instant:
+        margin += _BRAKING_DISTANCES * robot.braking_distance(robot.max_speed)
+    if straight and not kinematics_of(robot).locked_directions(0.0):
         return margin
     speed = min(robot.max_speed, team.task.speed)
     return margin + (speed if speed < math.inf else 1.0) / team.rate
@@ -160,9 +166,7 @@ def _solve_together(
 
 
 def _solve_alone(robot: Robot, pose: Pose, nominal: Vector, rows: list[Row]) -> Vector:
-    if robot.model == "holonomic":
-        return local_qp.solve(nominal, rows, robot.max_speed).velocity
-    cos, sin = math.cos(pose.theta), math.sin(pose.theta)
-    wanted = cos * nominal[0] + sin * nominal[1]
-    speed = differential.forward_speed(wanted, pose.theta, 0.0, rows, robot.max_speed) or 0.0
-    return cos * speed, sin * speed
+    base = kinematics_of(robot)
+    if base.locked_directions(pose.theta):
+        return base.attainable(pose.theta, nominal, 0.0, rows) or (0.0, 0.0)
+    return local_qp.solve(nominal, rows, robot.max_speed).velocity

@@ -3,11 +3,12 @@
 import math
 from collections import deque
 
+from safe_dist_cbf.models import kinematics_of
 from safe_dist_cbf.models.geometry import Pose, Twist
 from safe_dist_cbf.models.robot import Robot
 
 _STEP_WHILE_ACCELERATING = 0.005
-_FRICTION = 1e-5
+_FRICTION = 1e-4
 """A gap to the command, in m/s or rad/s, that closes at once. A pure lag would never end."""
 
 
@@ -20,6 +21,7 @@ class Body:
 
     def __init__(self, robot: Robot, time: float = 0.0) -> None:
         self.robot = robot
+        self._kinematics = kinematics_of(robot)
         self.time = time
         self.x, self.y, self.theta = robot.start[:3]
         self.twist = Twist()
@@ -40,8 +42,7 @@ class Body:
         begins = self.time + robot.command_delay
         if pending and pending[-1][0] >= begins:
             pending.pop()
-        if robot.model == "differential":
-            twist = twist._replace(left=0.0)
+        twist = self._kinematics.realisable(twist)
         if twist.forward < -robot.max_reverse_speed:
             twist = twist._replace(forward=-robot.max_reverse_speed)
         if any(twist) or not self.at_rest:

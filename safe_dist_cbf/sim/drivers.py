@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from safe_dist_cbf.controller.agent import Agent
 from safe_dist_cbf.controller.events import Decision, Inputs, Packet
 from safe_dist_cbf.controller.status import State
-from safe_dist_cbf.models import differential, holonomic
+from safe_dist_cbf.models import kinematics_of
 from safe_dist_cbf.models.geometry import Twist
 from safe_dist_cbf.scenario.model import Scenario
 from safe_dist_cbf.sim.baselines import solve_central
@@ -44,29 +44,28 @@ def _exchange(scenario: Scenario, agents: Sequence[Agent]) -> None:
 def _overrule(
     scenario: Scenario, agents: Sequence[Agent], inputs: Sequence[Inputs], local: list[Decision]
 ) -> list[Decision]:
-    """Keep the agents' wishes, and replace their commands with those of one central QP."""
+    """Replace the agents' commands with those of one central QP on their nominal velocities."""
     times = [decision.status.time for decision in local if decision.status.time is not None]
     poses = [entry.pose for entry in inputs if entry.pose is not None]
     if len(times) < len(agents) or len(poses) < len(agents):
-        return [entry._replace(twist=Twist(), velocity=(0.0, 0.0)) for entry in local]
-    wishes = [agent.wish for agent in agents]
-    steering, feasible = solve_central(scenario, min(times), poses, wishes, along_heading=False)
+        return [agent.overrule(each, Twist()) for agent, each in zip(agents, local, strict=True)]
+    nominals = [agent.nominal_velocity for agent in agents]
+    steering, feasible = solve_central(scenario, min(times), poses, nominals, along_heading=False)
     velocities = steering
-    if any(robot.model == "differential" for robot in scenario.robots):
+    bases = [kinematics_of(robot) for robot in scenario.robots]
+    if any(base.locked_directions(0.0) for base in bases):
         velocities, feasible = solve_central(scenario, min(times), poses, steering)
     decisions = []
-    for robot, pose, aim, velocity, decision in zip(
-        scenario.robots, poses, steering, velocities, local, strict=True
+    for agent, base, pose, aim, velocity, decision in zip(
+        agents, bases, poses, steering, velocities, local, strict=True
     ):
-        twist = holonomic.twist_for(pose.theta, velocity, 0.0)
-        if robot.model == "differential":
-            turn = differential.turn_towards(robot, scenario.rate, pose.theta, aim, None)
-            twist = Twist(twist.forward, 0.0, turn)
-        arrived = scenario.has_arrived(robot, pose)
+        turn = base.turn_rate(pose.theta, aim, None, scenario.rate)
+        twist = base.twist_for(pose.theta, velocity, turn)
+        arrived = scenario.has_arrived(base.robot, pose)
         state = State.INFEASIBLE if not feasible else State.ARRIVED if arrived else State.ACTIVE
         nothing = (0.0,) * len(scenario.team_barriers)
         status = decision.status._replace(
             state=state, subject="the barriers" * (not feasible), multipliers=nothing, held_by=()
         )
-        decisions.append(decision._replace(twist=twist, velocity=velocity, status=status))
+        decisions.append(agent.overrule(decision._replace(status=status), twist))
     return decisions

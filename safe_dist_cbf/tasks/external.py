@@ -1,9 +1,8 @@
 """Someone else drives, and the controller only filters."""
 
-import math
 from dataclasses import dataclass
 
-from safe_dist_cbf.models.geometry import Vector
+from safe_dist_cbf.models.geometry import Vector, to_world
 from safe_dist_cbf.tasks.base import Situation, Task
 
 
@@ -17,6 +16,4 @@ class External(Task):
     timeout: float = 0.5
 
     def velocity(self, situation: Situation) -> Vector:
-        forward, left, _ = situation.request
-        cos, sin = math.cos(situation.pose.theta), math.sin(situation.pose.theta)
-        return cos * forward - sin * left, sin * forward + cos * left
+        return to_world(situation.pose.theta, situation.request)

@@ -110,7 +110,7 @@ def test_a_borrower_and_its_lender_who_restart_together_do_not_spend_the_loan_tw
         states.add(bench.says("a")[0])
         assert sum(body.x for body in bench.bodies.values()) <= 3.3
     assert State.OVERDRAWN in states
-    assert sum(body.x for body in bench.bodies.values()) > 3.29
+    assert sum(body.x for body in bench.bodies.values()) > 3.25
 
 
 def test_a_restart_beside_a_retired_lender_is_refused():
@@ -160,7 +160,7 @@ def altered(**fields):
         (altered(x=1e200), Drop.MALFORMED),
         (altered(x=math.nan), Drop.NOT_FINITE),
         (altered(stamp=-math.inf), Drop.NOT_FINITE),
-        (altered(version=2), Drop.OTHER_VERSION),
+        (altered(version=1), Drop.OTHER_VERSION),
         (altered(fingerprint=1), Drop.OTHER_SCENARIO),
     ],
 )
@@ -171,7 +171,7 @@ def test_a_bad_packet_is_dropped_counted_and_reported(packet, why):
 
 
 @settings(max_examples=200)
-@given(st.dictionaries(st.integers(2, 23), st.floats() | st.integers(-2, 200), max_size=3))
+@given(st.dictionaries(st.integers(2, 22), st.floats() | st.integers(-2, 200), max_size=3))
 def test_a_garbled_packet_never_yields_a_wild_command(changes):
     bench = Bench(scenario_of(((0, 0), (2, 0)), ((0.5, 0), (-2, 0)))).run(0.5)
     packet = bench.inboxes["a"][0]

@@ -28,14 +28,14 @@ def asking(twist):
 @given(st.sampled_from(MODELS), st.floats(-0.35, 0.35), st.floats(-0.35, 0.35), st.floats(-2, 2))
 def test_a_safe_request_passes_unchanged(model, forward, left, turn):
     twist = Twist(forward, left if model == "holonomic" else 0.0, turn)
-    bench = filtering(model, ((0, 0, 1), (0, 0)), ((5, 0), (5, 0))).run(0.5, a=asking(twist))
+    bench = filtering(model, ((0, 0, 1), (0, 0)), ((5, 0), (5, 0))).run(1, a=asking(twist))
     assert bench.last["a"].twist == pytest.approx(twist, abs=1e-9)
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_a_request_past_the_limits_is_brought_within_them(model):
+def test_a_request_past_the_limits_is_slowed_on_the_same_arc(model):
     bench = filtering(model, ((0, 0), (0, 0))).run(0.2, a=asking(Twist(3, 0, -9)))
-    assert bench.last["a"].twist == pytest.approx((0.5, 0, -2), abs=1e-9)
+    assert bench.last["a"].twist == pytest.approx((0.5, 0, -1.5), abs=1e-9)
 
 
 @pytest.mark.parametrize("later", [{}, asking(Twist(math.nan))])

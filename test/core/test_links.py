@@ -1,11 +1,11 @@
-"""The team's condition holds at every instant, whatever happens to packets and processes."""
+"""The ledgers never hold more than h, whatever happens to packets and processes."""
 
 import pytest
 from core.kit import Bench, scenario_of
 from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
-from benchmarks.safeguards import plain_exchange_of_y
+from benchmarks.safeguards import taking_before_it_is_given
 from safe_dist_cbf import Agent
 
 BOUND = 0.3
@@ -27,8 +27,13 @@ mishaps = st.lists(
 restarts = st.lists(st.tuples(st.integers(0, 100), robots, st.integers(1, 200)), max_size=3)
 
 
+def balance_of(agent):
+    (ledger,) = agent._ledgers
+    return ledger.part - ledger.owed
+
+
 def worst_excess(law, actions, reboots=()):
-    """By how much the commands in force ever break sum_i u_ix <= h, with the robots pinned."""
+    """By how much the balances that robots act on ever exceed h, with the robots pinned."""
     scenario = scenario_of(
         *JOURNEYS,
         defaults={"max_speed": 2},
@@ -40,13 +45,13 @@ def worst_excess(law, actions, reboots=()):
     pinned = {robot.name: {"pose": robot.start} for robot in scenario.robots}
     while not bench.last or any(each.status.time is None for each in bench.last.values()):
         bench.tick(**pinned)
-    speeds = {name: decision.velocity[0] for name, decision in bench.last.items()}
+    balances = {name: balance_of(agent) for name, agent in bench.agents.items()}
     in_flight, used, worst = [], {100}, -BOUND
     for number, (action, target) in enumerate(actions):
         for at, name, incarnation in reboots:
             if at == number and incarnation not in used:
                 used.add(incarnation)
-                bench.agents[name], speeds[name] = Agent(scenario, name, incarnation), 0.0
+                bench.agents[name], balances[name] = Agent(scenario, name, incarnation), 0.0
         if action == "flush":
             bench.inboxes[target] += [packet for to, packet in in_flight if to == target]
             in_flight = [(to, packet) for to, packet in in_flight if to != target]
@@ -54,26 +59,27 @@ def worst_excess(law, actions, reboots=()):
             bench.now += 0.02
             inbox, bench.inboxes[target] = bench.inboxes[target], []
             decision = bench.agents[target].step(bench.now, pinned[target]["pose"], inbox)
-            speeds[target] = decision.velocity[0]
+            started = decision.status.time is not None
+            balances[target] = balance_of(bench.agents[target]) if started else 0.0
             in_flight += decision.outbox
         elif in_flight:
             place = target % len(in_flight)
             recipient, packet = in_flight[place] if action == "copy" else in_flight.pop(place)
             if action != "lose":
                 bench.inboxes[recipient].append(packet)
-        worst = max(worst, sum(speeds.values()) - BOUND)
+        worst = max(worst, sum(max(each, 0) for each in balances.values()) - BOUND)
     return worst
 
 
 @settings(max_examples=150)
 @given(st.sampled_from(["sign", "gradient", "edge"]), mishaps, restarts)
-def test_the_summed_condition_survives_any_network_and_any_restart(law, actions, reboots):
+def test_the_sum_of_the_balances_survives_any_network_and_any_restart(law, actions, reboots):
     assert worst_excess(law, actions, reboots) <= 1e-9
 
 
 @pytest.mark.parametrize("law", ["sign", "edge"])
-def test_the_same_check_fails_for_a_plain_exchange_of_y(law):
+def test_the_same_check_fails_if_a_robot_takes_before_it_is_given(law):
     quickly = settings(phases=[Phase.generate], max_examples=150)
-    with plain_exchange_of_y():
+    with taking_before_it_is_given():
         actions = find(mishaps, lambda each: worst_excess(law, each) > 1e-3, settings=quickly)
     assert worst_excess(law, actions) <= 1e-9

@@ -10,15 +10,18 @@ from safe_dist_cbf.models.differential import forward_speed
 from safe_dist_cbf.models.row import Row
 
 angles = st.floats(-math.pi, math.pi) | st.sampled_from([0.0, math.pi / 2, math.pi])
-slants = st.just(0.0) | st.floats(0, 4)
+half_angles = st.just(0.0) | st.floats(0, 4)
 bounds = st.just(0.0) | st.floats(0, 1)
-rows = st.lists(st.builds(Row, angles, slants, bounds, st.just("x")), max_size=10)
+rows = st.lists(
+    st.builds(Row, angles, half_angles, bounds, st.just("x"), subtends=st.just(math.pi)),
+    max_size=10,
+)
 velocities = st.tuples(st.floats(-2, 2), st.floats(-2, 2))
 
 
 def approach(row, velocity):
     """The row's left side at its worst, by sampling the directions that it covers."""
-    directions = row.bearing + np.linspace(-row.slant, row.slant, 201)
+    directions = row.bearing + np.linspace(-row.half_angle, row.half_angle, 201)
     return (np.cos(directions) * velocity[0] + np.sin(directions) * velocity[1]).max()
 
 
@@ -31,7 +34,13 @@ def test_a_robot_that_may_stand_always_has_a_command_that_keeps_every_row(nomina
     assert all(approach(row, velocity) <= row.bound + 1e-8 for row in rows)
 
 
-@given(velocities, st.lists(st.builds(Row, angles, st.just(0.0), bounds, st.just("x")), max_size=6))
+@given(
+    velocities,
+    st.lists(
+        st.builds(Row, angles, st.just(0.0), bounds, st.just("x"), subtends=st.just(math.pi)),
+        max_size=6,
+    ),
+)
 def test_no_allowed_velocity_is_nearer_the_nominal(nominal, rows):
     grid = np.mgrid[-3:3:121j, -3:3:121j].reshape(2, -1).T
     for row in rows:

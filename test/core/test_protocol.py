@@ -6,7 +6,9 @@ from pathlib import Path
 from core.kit import Bench, scenario_of
 
 from safe_dist_cbf import State
+from safe_dist_cbf.controller.allocation.link import Link
 from safe_dist_cbf.controller.network import protocol
+from safe_dist_cbf.controller.safety.ledger import Account
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -17,9 +19,10 @@ def test_the_header_is_laid_out_as_documented():
     )
     fields = [name for _, cell in rows for name in re.findall(r"`(\w+)`", cell)]
     places = [int(place) for cell, _ in rows for place in cell.split(",")]
-    assert [getattr(protocol, name.upper()) for name in fields[:-4]] == places[:-4]
-    assert fields[-4:] == ["y", "price", "given", "heard"]
-    assert places == [*range(20), *range(4)]
+    size = protocol.HEADER_SIZE
+    assert [getattr(protocol, name.upper()) for name in fields[:size]] == places[:size]
+    assert fields[size:] == ["given", "heard", "balance", "y", "multiplier"]
+    assert places == [*range(size), *range(Account.size), *range(Link.size)]
 
 
 def test_every_state_is_documented():

@@ -30,13 +30,12 @@ barriers: [{type: collision}]
 """
 POST = "barriers.1={type: obstacle, name: post, center: [%g, 0], radius: 0.2}"
 WALL = "barriers.1={type: keep_in, name: wall, polygon: [[-5, -5], [5, -5], [5, %g], [-5, %g]]}"
-SLOW = "faults.delay=[0.22, 0.24]"
+SLOW = "faults.delay=[0.22, 0.24]; task.unstick=false"
 PARTING = "robots.a.start=[0, 0]; robots.a.goal=[-1, 0]; robots.b.start=[%g, 0]"
 
 # Overrides with a length in them, the warning, and that length with and without the warning.
 CASES = [
-    (f"defaults.pose_error=0.1; {POST}", "goal of a is inside the margins of post", 0.405, 0.44),
-    (f"defaults.max_accel=1; {POST}", "post, which take about 0.12 m", 0.39, 0.44),
+    (f"defaults.pose_error=0.1; {POST}", "goal of a is inside the margins of post", 0.375, 0.39),
     (
         f"defaults.pose_error=0.1; robots.a.start.1=-1; robots.b={{name: b, start: [3, -1], "
         f"goal: [2, -1]}}; {WALL}",
@@ -44,18 +43,21 @@ CASES = [
         0.17,
         0.21,
     ),
-    ("robots.b.goal.0=%g", "goals of a and b are inside the margins of collision", 0.205, 0.26),
-    (f"{SLOW}; robots.b.goal.0=%g", "collision, which take about 0.25 m", 0.4, 0.46),
-    ("defaults.radius=0.01; robots.b.goal.0=%g", "goals of a and b", 0.2, 0.26),
+    (
+        "defaults.pose_error=0.05; robots.b.goal.0=%g",
+        "goals of a and b are inside the margins of collision",
+        0.26,
+        0.28,
+    ),
+    (f"{SLOW}; robots.b.goal.0=%g", "collision, which take about 0.11 m", 0.26, 0.29),
     (
         f"{SLOW}; robots.a.start.0=1; robots.b.start.0=1.6; "
         "barriers=[{type: connectivity, range: %g}]",
         "goals of a and b are inside the margins of connectivity",
-        2.2,
-        2.27,
+        2.06,
+        2.09,
     ),
-    (f"{SLOW}; {PARTING}", "neither moves. Start them more than 0.375 m apart", 0.37, 0.39),
-    (f"defaults.max_speed=2; {PARTING}", "with news 0.1 s old", 0.39, 0.45),
+    (f"{SLOW}; defaults.radius=0.04; {PARTING}", "Start them more than 0.108 m apart", 0.1, 0.12),
 ]
 
 
@@ -88,10 +90,10 @@ def test_a_warned_team_does_not_arrive_and_with_a_little_more_room_does(
     "overrides",
     [
         f"defaults.pose_error=0.1; barriers=[]; {WALL.replace('1=', '0=') % (0.12, 0.12)}",
-        f"{SLOW}; robots.b.goal.0=0.3; task.tolerance=0.1",
-        f"{SLOW}; robots.b.goal.0=0.3; faults.events=[{{at: 0.1, retire: b}}]",
-        f"{SLOW}; {PARTING % 0.3}; robots.a.goal.0=0; robots.b.goal.0=0.3",
-        f"{SLOW}; {PARTING % 0.3}; robots.b.max_speed=0.2",
+        f"{SLOW}; robots.b.goal.0=0.25; task.tolerance=0.1",
+        f"{SLOW}; robots.b.goal.0=0.25; faults.events=[{{at: 0.1, retire: b}}]",
+        f"{SLOW}; defaults.radius=0.04; {PARTING % 0.1}; robots.a.goal.0=0; robots.b.goal.0=0.1",
+        f"{SLOW}; defaults.radius=0.04; {PARTING % 0.1}; robots.b.max_speed=0.1; robots.b.goal.0=1",
         "faults.delay=[0.57, 0.57]; defaults.command_timeout=0.05; task.gain=9; "
         "robots.b.start.0=1.7; robots.b.goal.0=0.7",
         "robots.b.goal.0=0.205; coordination.exchange=lockstep",

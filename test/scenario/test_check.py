@@ -46,7 +46,7 @@ def test_the_gain_shown_is_the_one_in_use(check, everything):
     ("override", "kept", "reason"),
     [
         ("coordination.law=none", 0, "law is none"),
-        ("coordination.fail_stop=false", 4, "fail_stop is false"),
+        ("coordination.fail_stop=false", 6, "fail_stop is false"),
         ("faults.pose_noise=0.002", 0, "0.002 m, is above the pose_error of all robots"),
         ("robots.cy.pose_error=0", 1, "is above the pose_error of cy"),
         ("barriers.collision=null", 7, "there is no collision barrier"),
@@ -72,7 +72,7 @@ def test_the_central_yardstick_is_not_guaranteed(check):
 
 
 def test_keys_left_out_are_named_as_assumptions(check):
-    assert "max_accel is unset for all robots" in check("defaults.max_accel=null")["Assumed"]
+    assert "command_lag are unset for all robots" in check("defaults.max_accel=null")["Assumed"]
 
 
 def test_a_bad_scenario_exits_2_with_one_line(capsys):

@@ -1,57 +1,90 @@
-"""From a wish and a tick's demands to a command for the base."""
+"""From a nominal velocity and a tick's rows to a proposed command for the base."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from safe_dist_cbf.controller.allocation import local_qp
-from safe_dist_cbf.controller.allocation.constraints import Demands
-from safe_dist_cbf.models import differential, holonomic
-from safe_dist_cbf.models.geometry import Twist, Vector
+from safe_dist_cbf.controller.allocation.local_qp import Solution
+from safe_dist_cbf.controller.team import Team
+from safe_dist_cbf.models import kinematics_of
+from safe_dist_cbf.models.geometry import Twist, Vector, angle_between
+from safe_dist_cbf.models.robot import Robot
+from safe_dist_cbf.models.row import Row
 
 
-class Command(NamedTuple):
-    """`velocity` and `nominal` are of the robot's centre, with and without the barriers."""
+class Proposal(NamedTuple):
+    """`solution` is of the QP over `rows`, which `twist` follows as closely as the base can."""
 
     twist: Twist
-    velocity: Vector
-    nominal: Vector
-    solution: local_qp.Solution
+    solution: Solution
+    rows: Sequence[Row]
 
 
-def drive(demands: Demands, rate: float, wish: Vector, request: Twist | None) -> Command:
-    """A holonomic base turns only on `request`, which its rows must have allowed for."""
-    if demands.robot.model == "differential":
-        return _drive_differential(demands, rate, wish, request)
-    solution = local_qp.solve(wish, demands.rows, demands.speed_limit)
-    turn = 0.0 if request is None else request.turn
-    twist = holonomic.twist_for(demands.pose.theta, solution.velocity, turn)
-    return Command(twist, solution.velocity, wish, solution)
+class Driver:
+    """With `fail_stop`, a row that demands motion only steers: standing is always allowed."""
+
+    def __init__(self, team: Team, robot: Robot) -> None:
+        self._kinematics, self._rate = kinematics_of(robot), team.rate
+        self._fail_stop = team.coordination.fail_stop
+        self.speed_limit = min(robot.max_speed, team.task.speed if self._fail_stop else math.inf)
+
+    def propose(
+        self, heading: float, nominal: Vector, request: Twist | None, rows: Sequence[Row]
+    ) -> Proposal:
+        if request is not None:
+            unchanged = self._follow(heading, Solution(nominal, {}), nominal, request, rows)
+            if self._kinematics.steering_angle and math.dist(unchanged.twist, request) < 1e-12:
+                return unchanged
+        wide = rows
+        if angle := self._kinematics.steering_angle:
+            wide = [row.widened(angle) for row in rows]
+        solution = _solve(nominal, wide, self.speed_limit)
+        return self._follow(heading, solution, nominal, request, rows)
+
+    def _follow(
+        self,
+        heading: float,
+        solution: Solution,
+        nominal: Vector,
+        request: Twist | None,
+        rows: Sequence[Row],
+    ) -> Proposal:
+        kinematics, wanted = self._kinematics, solution.velocity
+        steer = kinematics.turn_rate(heading, wanted, request, self._rate)
+        asked = 0.0 if request is None else request.turn
+        velocity = None
+        if not (self._fail_stop and any(row.bound < 0.0 for row in rows)):
+            velocity = kinematics.attainable(heading, wanted, asked + steer, rows)
+        if velocity is None:
+            hard = [row._replace(bound=0.0) if row.bound < 0.0 else row for row in rows]
+            velocity = kinematics.attainable(heading, wanted, asked + steer, hard) or (0.0, 0.0)
+            solution = solution._replace(feasible=self._fail_stop)
+        if asked and (speed := math.hypot(*velocity)) < (full := math.hypot(*nominal)) - 1e-12:
+            asked *= speed / full  # Slower, on the same arc.
+        limit = kinematics.robot.turn_limit
+        turn = max(-limit, min(asked + steer, limit))
+        return Proposal(kinematics.twist_for(heading, velocity, turn), solution, rows)
 
 
-def _drive_differential(
-    demands: Demands, rate: float, wish: Vector, request: Twist | None
-) -> Command:
-    robot, heading, rows = demands.robot, demands.pose.theta, demands.rows
-    cos, sin = math.cos(heading), math.sin(heading)
-    wished_speed = cos * wish[0] + sin * wish[1]
+def _solve(nominal: Vector, rows: Sequence[Row], speed_limit: float) -> Solution:
+    """Leave out the rows of things that the velocity misses, until it misses all of those."""
+    missed = _missed(nominal, rows, range(len(rows)))
+    while True:
+        kept = list(rows)
+        for index in missed:
+            kept[index] = _SLACK
+        solution = local_qp.solve(nominal, kept, speed_limit)
+        if not (missed and solution.multipliers):
+            return solution
+        if (still_missed := _missed(solution.velocity, rows, missed)) == missed:
+            return solution
+        missed = still_missed
 
-    def follow(solution: local_qp.Solution) -> Command:
-        turn = differential.turn_towards(robot, rate, heading, solution.velocity, request)
-        wanted = cos * solution.velocity[0] + sin * solution.velocity[1]
-        swing = turn * robot.hold
-        speed = differential.forward_speed(wanted, heading, swing, rows, demands.speed_limit)
-        if speed is None:
-            # Only `fail_stop: false` asks for motion that the heading cannot give.
-            hard = [row for row in rows if row.bound >= 0]
-            speed = differential.forward_speed(wanted, heading, swing, hard, demands.speed_limit)
-            solution = solution._replace(feasible=False)
-        speed = speed or 0.0
-        nominal = (cos * wished_speed, sin * wished_speed)
-        return Command(Twist(speed, 0.0, turn), (cos * speed, sin * speed), nominal, solution)
 
-    if request is not None:
-        unchanged = follow(local_qp.Solution(wish, {}))
-        if unchanged.twist.forward == wished_speed and unchanged.solution.feasible:
-            return unchanged
-    wide = [row.widened(differential.STEERING_SLANT) for row in rows]
-    return follow(local_qp.solve(wish, wide, demands.speed_limit))
+_SLACK = Row(0.0, 0.0, math.inf, "")
+
+
+def _missed(velocity: Vector, rows: Sequence[Row], among: Sequence[int]) -> list[int]:
+    course = math.atan2(velocity[1], velocity[0])
+    return [i for i in among if angle_between(rows[i].bearing, course) > rows[i].subtends]

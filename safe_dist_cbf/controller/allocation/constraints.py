@@ -1,119 +1,77 @@
-"""Collects one tick's rows, and applies the margins that are the same for every barrier."""
+"""Collects one tick's rows. They come from the gate's own clearances, so it seldom has to cut."""
 
 import math
 
-from safe_dist_cbf.barriers.base import Face, RobotBarrier
-from safe_dist_cbf.barriers.scan import SECTOR_WIDTH, Scan
-from safe_dist_cbf.controller.nominal.detour import Shape
-from safe_dist_cbf.controller.safety.margins import FULL_SPEED_ROOM, GUARD, coasting_distance
-from safe_dist_cbf.controller.sensing.pose_tracker import PoseTracker
-from safe_dist_cbf.models.geometry import Pose
+from safe_dist_cbf.controller.safety.hazards import Disc, Hazard, Segment, Surface
+from safe_dist_cbf.controller.team import DEFAULT_GAIN
+from safe_dist_cbf.models.geometry import Pose, subtended
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.models.row import Row
 
-_CRAWL = 0.1
+RESERVE = 0.002
+"""Metres of clearance that the rows leave to the gate."""
+
+_PART_OF_CLEARANCE = 0.75
+"""A base that is slowing down is faster than its command, and needs the rest to stop in."""
+
+_SLIGHT_ANGLE = 1e-3
 
 
-class NotFiniteError(Exception):
-    """A user's barrier or task, named by the argument, gave NaN or infinity."""
-
-
-def cone(face: Face, reach: float) -> tuple[float, float]:
-    """The slant and the greatest length of the face's gradient, anywhere within `reach`."""
-    length, bend = math.hypot(face.gradient_x, face.gradient_y), face.curvature * reach
-    return (math.asin(bend / length) if bend < length else math.pi), length + bend
-
-
-class Demands:
+class Constraints:
     """All that the barriers ask of one robot on one tick.
 
-    `speed` bounds the command to come, and `sway` how far its direction in the world can be
-    from the one intended. `too_close` names what the robot must brake for, and `outside` a
-    barrier that is surely negative. `shapes` gets whatever is less than `sight` metres off.
+    `speed` bounds the command to come, and `heading_bound` how far its direction in the world
+    can be from the one intended. The centre stays within `reach` of `pose` until it rests.
+    A row may demand motion only if `may_push`.
     """
 
-    __slots__ = (
-        "coast",
-        "doubt",
-        "outside",
-        "pose",
-        "robot",
-        "rows",
-        "shapes",
-        "sight",
-        "speed",
-        "speed_limit",
-        "sway",
-        "too_close",
-    )
+    __slots__ = ("heading_bound", "may_push", "pose", "reach", "robot", "rows", "speed")
 
     def __init__(
-        self, robot: Robot, pose: Pose, tracker: PoseTracker, speed: float, sway: float
+        self,
+        robot: Robot,
+        pose: Pose,
+        bounds: tuple[float, float],
+        speed: float,
+        may_push: bool,
     ) -> None:
-        self.robot, self.pose, self.doubt = robot, pose, tracker.doubt
-        self.speed, self.sway = speed, sway
-        self.coast = coasting_distance(robot, tracker.speed)
-        self.speed_limit = robot.max_speed
+        position_bound, self.heading_bound = bounds
+        self.robot, self.pose, self.speed, self.may_push = robot, pose, speed, may_push
+        self.reach = position_bound + robot.stopping_distance(speed)
         self.rows: list[Row] = []
-        self.shapes: list[Shape] = []
-        self.sight = -math.inf
-        self.too_close = self.outside = ""
 
-    def add(self, bearing: float, slant: float, bound: float, subject: str, solid: bool) -> int:
-        self.rows.append(Row(bearing, slant + self.sway, bound, subject, solid))
+    def add(self, row: Row) -> int:
+        self.rows.append(row.widened(self.heading_bound) if self.heading_bound else row)
         return len(self.rows) - 1
 
-    def braking_reserve(self, room: float, subject: str) -> float:
-        """How much of `room` metres to keep for braking. Slows or brakes the robot to fit it."""
-        braking = self.robot.braking_distance
-        if not braking:
-            return 0.0
-        if room < FULL_SPEED_ROOM * braking:
-            fitting = max(room / (FULL_SPEED_ROOM * braking), _CRAWL) * self.robot.max_speed
-            self.speed_limit = min(self.speed_limit, fitting)
-        if self.coast and self.coast > room:
-            self.too_close = subject
-        return braking if braking > self.coast else self.coast
+    def speed_within(self, clearance: float) -> float:
+        return self.robot.speed_to_stop_in(_PART_OF_CLEARANCE * (clearance - RESERVE))
 
-    def keep(self, barrier: RobotBarrier, gain: float, fail_stop: bool) -> None:
-        robot, doubt = self.robot, self.doubt
-        # Along a straight path the gradient of a convex face only turns in our favour.
-        reach = doubt if barrier.convex else doubt + self.speed * robot.hold
-        for face in barrier.faces(robot, self.pose.x, self.pose.y):
-            value, gradient_x, gradient_y, curvature = face
-            if not math.isfinite(value + gradient_x + gradient_y + curvature):
-                raise NotFiniteError(barrier.name)
-            slant, steepest = cone(face, reach)
-            steepest = steepest or GUARD
-            room = (value - GUARD) / steepest - doubt
-            if value + doubt * steepest < -GUARD:
-                self.outside = barrier.name
-            bound = gain * (room - self.braking_reserve(room, barrier.name))
-            bearing = math.atan2(-gradient_y, -gradient_x)
-            if (free := room - robot.braking_distance) < self.sight:
-                round_ = barrier.convex and curvature
-                radius = max(1 / curvature - free, GUARD) if round_ else math.inf
-                self.shapes.append(Shape(bearing, free, radius, barrier.solid))
-            if bound < self.speed or not fail_stop:
-                must_leave = not fail_stop and self.outside == barrier.name
-                bound = bound if must_leave or bound > 0.0 else 0.0
-                self.add(bearing, slant, bound, barrier.name, barrier.solid)
+    def keep(self, hazard: Hazard, bound: float, still: bool = False) -> int:
+        """Close on `hazard` no faster than `bound`. Gives the row's index, or -1 if it is slack.
 
-    def keep_clear_of_returns(
-        self,
-        barrier: Scan,
-        gain: float,
-        returns: list[tuple[float, float]],
-        moved: tuple[float, float],
-    ) -> None:
-        """`moved` bounds the metres and radians that the robot has made since the scan."""
-        travelled, turned = moved
-        for bearing, distance in returns:
-            room = distance - self.robot.radius - barrier.margin - travelled - GUARD
-            bound = gain * max(room - self.braking_reserve(room, barrier.name), 0.0)
-            parallax = math.asin(travelled / distance) if travelled < distance else math.pi
-            slant = SECTOR_WIDTH / 2 + turned + parallax
-            if (free := room - self.robot.braking_distance) < self.sight:
-                radius = self.robot.radius + barrier.margin + distance * SECTOR_WIDTH / 2
-                self.shapes.append(Shape(self.pose.theta + bearing, free, radius, solid=True))
-            self.add(self.pose.theta + bearing, slant, bound, barrier.name, barrier.solid)
+        A velocity that misses a thing that is `still` need not keep its row.
+        """
+        bound = min(bound, self.speed_within(hazard.clearance))
+        if bound >= self.speed:
+            return -1
+        half_angle, subtends = hazard.half_angle, math.pi
+        if isinstance(hazard, Surface):
+            if hazard.bends:
+                half_angle = subtended(hazard.curvature * self.reach, hazard.slope)
+        elif (
+            still
+            and isinstance(hazard, Disc)
+            and not (isinstance(hazard, Segment) and hazard.abreast)
+        ):
+            subtends = subtended(hazard.radius + RESERVE, hazard.distance)
+            subtends += hazard.bearing_error + self.heading_bound
+        if bound <= 0.0:
+            half_angle += _SLIGHT_ANGLE  # Or rounding would decide whether the gate lets it leave.
+        solid = hazard.barrier.solid
+        return self.add(Row(hazard.bearing, half_angle, bound, hazard.subject, solid, subtends))
+
+    def keep_own(self, hazard: Hazard, must_leave: bool) -> None:
+        """dh/dt >= -gain h, for a barrier that this robot keeps by itself."""
+        bound = (hazard.barrier.gain or DEFAULT_GAIN) * hazard.clearance
+        self.keep(hazard, bound if bound > 0.0 or (must_leave and hazard.outside) else 0.0, True)

@@ -3,6 +3,7 @@
 `disagreement` is z_i = sum_j (c_i - c_j): a robot's multiplier against its neighbours'.
 """
 
+from safe_dist_cbf.controller.allocation.link import Link
 from safe_dist_cbf.controller.team import Coordination
 
 
@@ -21,7 +22,7 @@ def sign_rate(disagreement: float, gain: float, boundary_layer: float) -> float:
 def y_step(settings: Coordination, disagreement: float, tick: float, stiffness: float) -> float:
     """One tick of `sign` or `gradient`.
 
-    `stiffness` bounds dz/dy, times the age in ticks of the news. A sampled loop rings once a step
+    `stiffness` bounds dz/dy, times the packets' age in ticks. A sampled loop rings once a step
     exceeds 2 z / stiffness, so the automatic layer and the gradient's gain both stop at half that.
     """
     gain, boundary_layer = settings.gain, settings.boundary_layer
@@ -31,6 +32,6 @@ def y_step(settings: Coordination, disagreement: float, tick: float, stiffness: 
     return tick * sign_rate(disagreement, gain, width)
 
 
-def edge_step(price: float, peer_price: float, stiffness: float) -> float:
+def edge_step(link: Link, stiffness: float) -> float:
     """What `edge` hands a neighbour whose multiplier is higher, in one tick."""
-    return max(peer_price - price, 0.0) / stiffness
+    return max(link.peer_multiplier - link.multiplier, 0.0) / stiffness

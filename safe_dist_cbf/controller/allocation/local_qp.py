@@ -44,21 +44,21 @@ class HalfPlanes:
         self.sides.append((-math.cos(bearing), -math.sin(bearing), -bound - _ROUNDING))
         self.owners.append(owner)
 
-    def add_row(self, bearing: float, slant: float, bound: float, owner: int) -> None:
+    def add_row(self, bearing: float, half_angle: float, bound: float, owner: int) -> None:
         """A row allows two half-planes joined by an arc; chords stand in for the arc."""
-        if slant == 0.0:
+        if half_angle == 0.0:
             self.add(bearing, bound, owner)
             return
-        narrow = slant <= _WIDEST_CHORD
-        side_bound = bound * math.cos(slant) if narrow and bound > 0.0 else bound
-        self.add(bearing - slant, side_bound, owner)
-        self.add(bearing + slant, side_bound, owner)
-        if not narrow and (bound > 0 or slant >= math.pi / 2):
-            chords = math.ceil(slant / _WIDEST_CHORD)
-            half = slant / chords
+        narrow = half_angle <= _WIDEST_CHORD
+        side_bound = bound * math.cos(half_angle) if narrow and bound > 0.0 else bound
+        self.add(bearing - half_angle, side_bound, owner)
+        self.add(bearing + half_angle, side_bound, owner)
+        if not narrow and (bound > 0 or half_angle >= math.pi / 2):
+            chords = math.ceil(half_angle / _WIDEST_CHORD)
+            half = half_angle / chords
             chord_bound = min(bound, bound * math.cos(half))
             for chord in range(chords):
-                self.add(bearing - slant + half * (2 * chord + 1), chord_bound, owner)
+                self.add(bearing - half_angle + half * (2 * chord + 1), chord_bound, owner)
 
     def add_speed_limit(self, corner: float, speed: float) -> None:
         """A polygon inside the disc of speeds, which reaches it at the bearing `corner`."""
@@ -108,9 +108,9 @@ def half_planes(
     # stand, no row whose bound is above the nominal speed can bind.
     fastest = math.hypot(*nominal) if may_stand else math.inf
     planes = HalfPlanes()
-    for index, (bearing, slant, bound, _, _) in enumerate(rows):
+    for index, (bearing, half_angle, bound, _, _, _) in enumerate(rows):
         if bound < fastest:
-            planes.add_row(bearing, slant if slant < math.pi else math.pi, bound, index)
+            planes.add_row(bearing, half_angle if half_angle < math.pi else math.pi, bound, index)
     if fastest > speed_limit:
         planes.add_speed_limit(math.atan2(nominal[1], nominal[0]), speed_limit)
     return planes

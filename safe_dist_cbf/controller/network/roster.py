@@ -50,7 +50,7 @@ class Roster:
         self._alarms.clear()
 
     def put_to_sleep(self, now: float) -> None:
-        """Let each peer sleep for the period that both we and it can do without news."""
+        """Let each peer sleep for the period that both we and it can do without packets."""
         tick, oldest = 1.0 / self._team.rate, 0.0
         for peer in list(self.awake.values()):
             expected = peer.settled and not peer.retired
@@ -82,7 +82,8 @@ class Roster:
         self,
         now: float,
         pose: Pose | None,
-        doubt: float,
+        position_bound: float,
+        speed: float,
         goal: Vector,
         time: float | None,
         readiness: float,
@@ -96,7 +97,8 @@ class Roster:
             now,
             pose.x if pose else 0.0,
             pose.y if pose else 0.0,
-            doubt if pose else protocol.UNKNOWN,
+            position_bound if pose else protocol.UNKNOWN,
+            speed if speed < math.inf else 0.0,  # Only a pair barrier reads it, and needs a limit.
             goal[0],
             goal[1],
             protocol.UNKNOWN if time is None else time,
@@ -128,7 +130,7 @@ class Roster:
             or packet[protocol.INCARNATION] < 1.0
         ):
             return Drop.MALFORMED
-        end = protocol.HEADER_SIZE + protocol.ACCOUNT_SIZE * len(peer.accounts)
+        end = protocol.HEADER_SIZE + sum([section.size for section in peer.sections])
         has_more = len(packet) != end
         if has_more and not self._lists_retirements(packet, end):
             return Drop.MALFORMED
@@ -143,7 +145,7 @@ class Roster:
         echo = packet[protocol.ECHOED_INCARNATION]
         if echo == self.incarnation:
             peer.believe(packet, now)
-            self._take_news(packet, now)
+            self._take_team_state(packet, now)
             if has_more:
                 self._take_retirements(packet[end:])
             if self._silent:
@@ -153,7 +155,7 @@ class Roster:
             self.incarnation = echo + 1
         return None
 
-    def _take_news(self, packet: Packet, now: float) -> None:
+    def _take_team_state(self, packet: Packet, now: float) -> None:
         time = packet[protocol.TIME]
         if time >= 0.0 and now - time < self.epoch:
             self.epoch = now - time

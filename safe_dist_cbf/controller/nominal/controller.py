@@ -2,14 +2,15 @@
 
 import math
 
-from safe_dist_cbf.controller.allocation.constraints import Demands, NotFiniteError
-from safe_dist_cbf.controller.allocation.local_qp import Solution
 from safe_dist_cbf.controller.events import Request
 from safe_dist_cbf.controller.network.roster import Roster
+from safe_dist_cbf.controller.nominal.feedback import Feedback
 from safe_dist_cbf.controller.nominal.progress import Progress
 from safe_dist_cbf.controller.nominal.unstick import Unstick
+from safe_dist_cbf.controller.status import NotFiniteError
 from safe_dist_cbf.controller.team import Team
-from safe_dist_cbf.models.geometry import Pose, Twist, Vector, clamp, is_plausible
+from safe_dist_cbf.models import kinematics_of
+from safe_dist_cbf.models.geometry import Pose, Twist, Vector, is_plausible
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.tasks.base import Neighbour, Situation
 from safe_dist_cbf.tasks.external import External
@@ -18,7 +19,7 @@ _STUCK_SECONDS = 10.0
 _NO_REQUEST = Twist()
 
 
-class Pilot:
+class NominalController:
     """Runs the task.
 
     `request` is the twist to filter, or None if the task is not `external`. `stuck_on` names
@@ -27,7 +28,7 @@ class Pilot:
 
     def __init__(self, team: Team, robot: Robot, roster: Roster) -> None:
         task = self._task = team.task
-        self._robot, self._roster = robot, roster
+        self._robot, self._roster, self._kinematics = robot, roster, kinematics_of(robot)
         self._external = task if isinstance(task, External) else None
         self._speed = min(task.speed, robot.max_speed)
         self._unstick: Unstick | None = None
@@ -54,15 +55,12 @@ class Pilot:
         twist, self._requested_at = request
         if not is_plausible(*twist):
             twist, self._requested_at = _NO_REQUEST, -math.inf
-        if self._robot.model == "differential":
-            self.request = twist._replace(left=0.0)
-        else:
-            self.request = twist._replace(turn=clamp(twist.turn, self._robot.max_turn_rate))
+        self.request = self._kinematics.within_limits(twist, self._speed)
 
     def lacks_request(self, now: float) -> bool:
         return self._external is not None and not now - self._requested_at <= self._external.timeout
 
-    def wish(self, time: float, pose: Pose) -> Vector:
+    def velocity(self, time: float, pose: Pose) -> Vector:
         """The nominal velocity in the world frame."""
         x, y = self._task.velocity(self._situation(time, pose))
         if not math.isfinite(x + y):
@@ -76,15 +74,15 @@ class Pilot:
         x, y = self._unstick.bend(velocity, math.hypot(x, y) / self._task.gain)
         return self._capped(x, y)
 
-    def review(self, now: float, demands: Demands, solution: Solution) -> None:
-        """Learn from what the barriers made of the wish."""
+    def review(self, now: float, feedback: Feedback) -> None:
+        """Learn from what the barriers made of the nominal velocity."""
         if (unstick := self._unstick) is not None:
-            unstick.review(now, self._distance, demands, solution, self._roster.awake.values())
+            unstick.review(now, self._distance, feedback)
             self._broke_ranks |= unstick.struggling
         if self.arrived or self._external:
             self.pause()
         else:
-            self._look_for_blocker(now, demands, solution)
+            self._look_for_blocker(now, feedback.held_by)
 
     def pause(self) -> None:
         """Time spent stopped for another reason is not time spent stuck."""
@@ -102,15 +100,12 @@ class Pilot:
         request = self.request or _NO_REQUEST
         return Situation(time, self._robot, pose, self.goal, neighbours, alone, request)
 
-    def _look_for_blocker(self, now: float, demands: Demands, solution: Solution) -> None:
+    def _look_for_blocker(self, now: float, held_by: dict[str, float]) -> None:
         stalled_for = self._progress.stalled_for(now, self._distance)
         if not stalled_for:
             self._blocker = ""
-        else:
-            hardest = 0.0
-            for index, multiplier in solution.multipliers.items():
-                if multiplier > hardest:
-                    hardest, self._blocker = multiplier, demands.rows[index].subject
+        elif held_by:
+            self._blocker = max(held_by, key=held_by.__getitem__)
         self.stuck_on = self._blocker if stalled_for > _STUCK_SECONDS else ""
 
     def _capped(self, x: float, y: float) -> Vector:

@@ -4,6 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from safe_dist_cbf.controller.network.peer import Peer
+from safe_dist_cbf.controller.safety.hazards import GUARD, Disc, Hazard, Segment, Surface
+
 RIGHT, LEFT = -1, 1
 GREATEST_TURN = 2.6
 _STUBBORNNESS = 1.0
@@ -11,20 +14,30 @@ _WHEN_ENCLOSED = 1.6
 
 
 class Shape(NamedTuple):
-    """A disc that begins `room` metres off at `bearing`. A wall is one of infinite radius.
+    """A disc that begins `clearance` metres off at `bearing`. A wall is one of infinite radius.
 
     One that is not `solid`, like the arena, limits a detour but is never the cause of one.
     """
 
     bearing: float
-    room: float
+    clearance: float
     radius: float
     solid: bool
     moving: bool = False
     yields: bool = False
 
 
-class Manner(NamedTuple):
+def shape_of(hazard: Hazard, peer: Peer | None = None) -> Shape:
+    radius, clearance = math.inf, hazard.clearance
+    if isinstance(hazard, Disc) and not (isinstance(hazard, Segment) and hazard.abreast):
+        radius = hazard.radius + hazard.distance * hazard.bearing_error
+    elif isinstance(hazard, Surface) and hazard.curvature and not hazard.bends:
+        radius = max(1 / hazard.curvature - clearance, GUARD)
+    moving, yields = (peer.is_under_way(), not peer.standing) if peer else (False, False)
+    return Shape(hazard.bearing, clearance, radius, hazard.barrier.solid, moving, yields)
+
+
+class Strategy(NamedTuple):
     """Look `foresight` seconds ahead, and give each shape a `berth` of so many radians.
 
     Give up after `seconds` without progress. With no fixed `side` the robot takes the shorter
@@ -40,27 +53,32 @@ class Manner(NamedTuple):
 
 
 def detour(
-    shapes: Sequence[Shape], course: float, errand: float, reach: float, manner: Manner, side: int
+    shapes: Sequence[Shape],
+    course: float,
+    to_go: float,
+    reach: float,
+    strategy: Strategy,
+    side: int,
 ) -> tuple[int, float]:
     """The side to pass on and the angle to turn by, so that the next `reach` metres are clear.
 
-    `shapes` are those within `reach`. The goal lies `errand` metres along `course`. `side` is the
+    `shapes` are those within `reach`. The goal lies `to_go` metres along `course`. `side` is the
     last choice, or 0; it is 0 in the result if `course` itself is clear.
     """
     shadows = []
     blocked = by_traffic = False
     for shape in shapes:
-        if shape.yields and manner.shoves:
+        if shape.yields and strategy.shoves:
             continue
         middle = math.remainder(shape.bearing - course, math.tau)
-        if not (shape.solid and _covers_goal(shape, middle, errand)):
-            half = _half_width(shape, reach, manner.berth)
+        if not (shape.solid and _covers_goal(shape, middle, to_go)):
+            half = _half_width(shape, reach, strategy.berth)
             shadows.append((middle, half))
             if shape.solid and abs(middle) < half:
                 blocked, by_traffic = True, by_traffic or shape.moving
     if not blocked:
         return 0, 0.0
-    sides = [manner.side] if manner.side else [RIGHT] if by_traffic else [RIGHT, LEFT]
+    sides = [strategy.side] if strategy.side else [RIGHT] if by_traffic else [RIGHT, LEFT]
     gaps = {each: turn for each in sides if (turn := _first_gap(shadows, each)) <= GREATEST_TURN}
     if not gaps:
         return side if side in sides else sides[0], _WHEN_ENCLOSED
@@ -68,24 +86,24 @@ def detour(
     return best, gaps[best]
 
 
-def _covers_goal(shape: Shape, angle: float, errand: float) -> bool:
+def _covers_goal(shape: Shape, angle: float, to_go: float) -> bool:
     if shape.radius == math.inf:
         return False
-    distance = shape.room + shape.radius
-    return distance**2 + errand**2 - 2 * distance * errand * math.cos(angle) < shape.radius**2
+    distance = shape.clearance + shape.radius
+    return distance**2 + to_go**2 - 2 * distance * to_go * math.cos(angle) < shape.radius**2
 
 
 def _half_width(shape: Shape, reach: float, berth: float) -> float:
     """Half the angle within which a path of length `reach` runs into the shape, plus a berth."""
-    room, radius = max(shape.room, 0.0), shape.radius
+    clearance, radius = max(shape.clearance, 0.0), shape.radius
     if radius == math.inf:
-        return math.acos(room / reach)
-    distance = room + radius
+        return math.acos(clearance / reach)
+    distance = clearance + radius
     if distance**2 - radius**2 <= reach**2:
         half = math.asin(radius / distance)
     else:
         half = math.acos(min((distance**2 + reach**2 - radius**2) / (2 * distance * reach), 1.0))
-    return half + berth * (1 - room / reach)
+    return half + berth * (1 - clearance / reach)
 
 
 def _first_gap(shadows: list[tuple[float, float]], side: int) -> float:

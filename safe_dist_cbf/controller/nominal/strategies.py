@@ -2,21 +2,21 @@
 
 import math
 
-from safe_dist_cbf.controller.nominal.detour import LEFT, RIGHT, Manner
+from safe_dist_cbf.controller.nominal.detour import LEFT, RIGHT, Strategy
 from safe_dist_cbf.controller.nominal.progress import Progress
 
-_MANNERS = (
-    Manner(seconds=8, foresight=1.0, berth=0.3),
-    Manner(seconds=5, foresight=0.3, berth=0.1, shoves=True),
-    Manner(seconds=14, foresight=1.5, berth=0.4, side=LEFT),
-    Manner(seconds=14, foresight=1.5, berth=0.4, side=RIGHT),
+_STRATEGIES = (
+    Strategy(seconds=8, foresight=1.0, berth=0.3),
+    Strategy(seconds=5, foresight=0.3, berth=0.1, shoves=True),
+    Strategy(seconds=14, foresight=1.5, berth=0.4, side=LEFT),
+    Strategy(seconds=14, foresight=1.5, berth=0.4, side=RIGHT),
 )
 
 
-class Manners:
-    """Keeps to a manner while it gains ground, and goes back to the first after a real gain.
+class Strategies:
+    """Keeps to a strategy while it gains ground, and goes back to the first after a real gain.
 
-    `scale` is a short distance for this robot. `failures` counts the manners given up since.
+    `scale` is a short distance for this robot. `failures` counts the strategies given up since.
     """
 
     def __init__(self, scale: float) -> None:
@@ -25,8 +25,8 @@ class Manners:
         self.start_afresh()
 
     @property
-    def current(self) -> Manner:
-        return _MANNERS[self.failures % len(_MANNERS)]
+    def current(self) -> Strategy:
+        return _STRATEGIES[self.failures % len(_STRATEGIES)]
 
     def start_afresh(self) -> None:
         self.failures, self._stalled_at = 0, math.inf
@@ -39,9 +39,9 @@ class Manners:
                 self.failures, self._stalled_at = 0, distance
         elif stalled_for > self._patience():
             self.failures += 1
-            # The last manner may have led far away, so the next is judged from where it begins.
+            # The last strategy may have led far away, so the next is judged from where it begins.
             self._progress.forget()
 
     def _patience(self) -> float:
-        rounds = self.failures // len(_MANNERS)
+        rounds = self.failures // len(_STRATEGIES)
         return self.current.seconds * min(1 + rounds / 2, 3)

@@ -1,9 +1,10 @@
 """Nobody moves until the whole team can."""
 
 import math
+from collections.abc import Sequence
 
-from safe_dist_cbf.controller.allocation.budgets import Budgets
 from safe_dist_cbf.controller.network.roster import Roster
+from safe_dist_cbf.controller.safety.ledger import Ledger
 from safe_dist_cbf.controller.status import State
 
 
@@ -14,8 +15,8 @@ class Readiness:
     has. `obstacle` is the state to report until it has `started`.
     """
 
-    def __init__(self, hops: int, roster: Roster, budgets: Budgets) -> None:
-        self._hops, self._roster, self._budgets = hops, roster, budgets
+    def __init__(self, hops: int, roster: Roster, ledgers: Sequence[Ledger]) -> None:
+        self._hops, self._roster, self._ledgers = hops, roster, ledgers
         self._was_solvent = False
         self.level = 0.0
         self.started = False
@@ -34,16 +35,16 @@ class Readiness:
             self.obstacle = (State.WAITING, slowest.robot.name)
 
     def _own_obstacle(self) -> tuple[State, str] | None:
-        for budget in self._budgets.shared:
-            for peer, _ in budget.links:
+        for ledger in self._ledgers:
+            for peer, _ in ledger.accounts:
                 if peer.retired and not peer.settled:
                     return State.BUDGET_LOST, peer.robot.name
         for peer in self._roster.peers.values():
-            if peer.doubt == math.inf:
+            if peer.position_bound == math.inf:
                 return State.WAITING, peer.robot.name
         # From here on the robot gives only what it has, so pose noise need not undo this.
-        for budget in self._budgets.shared:
-            if not (self._was_solvent or budget.solvent):
-                return State.OVERDRAWN, budget.barrier.name
+        for ledger in self._ledgers:
+            if not (self._was_solvent or ledger.solvent):
+                return State.OVERDRAWN, ledger.barrier.name
         self._was_solvent = True
         return None

@@ -1,7 +1,7 @@
 # The nine robots and two growing bounds of Tan et al. (2025), at the size and speed of real robots
 # and inside turtlesim's world. Only r3 steers for its goal; the rest follow their neighbours.
 version: 1
-rate: 30
+rate: 50
 duration: 90
 defaults: {model: holonomic, radius: 0.2, max_speed: 0.8}
 robots:

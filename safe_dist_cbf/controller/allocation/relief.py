@@ -1,0 +1,37 @@
+"""Speeds budget down a long chain, where the paper's laws would take minutes.
+
+They converge with the square of the graph's Laplacian. This is part of `unstick`.
+"""
+
+from collections.abc import Sequence
+
+from safe_dist_cbf.controller.allocation.link import Link
+from safe_dist_cbf.controller.network.peer import Peer
+
+_PATIENCE = 3.0
+_STARVED_RATIO = 2.0
+_RELIEVED_RATIO = 1.1
+
+
+class Relief:
+    """Finds the neighbours whose multiplier has long been far above ours.
+
+    `relayed` is half the highest of theirs. Quoting it passes the need on down the chain.
+    """
+
+    def __init__(self) -> None:
+        self._since: dict[int, float] = {}
+        self.relayed = 0.0
+
+    def starved(self, now: float, links: Sequence[tuple[Peer, Link]]) -> list[tuple[Peer, Link]]:
+        starved, self.relayed = [], 0.0
+        for peer, link in links:
+            since = self._since.pop(peer.index, now)
+            is_starved = now - since > _PATIENCE
+            ratio = _RELIEVED_RATIO if is_starved else _STARVED_RATIO
+            if link.peer_multiplier > ratio * link.multiplier:
+                self._since[peer.index] = since
+                if is_starved:
+                    starved.append((peer, link))
+                    self.relayed = max(self.relayed, link.peer_multiplier / 2)
+        return starved
