@@ -5,6 +5,7 @@ from pathlib import Path
 
 from safe_dist_cbf.analysis.metrics.pipeline import Analysis
 from safe_dist_cbf.analysis.metrics.resampling import blocks_of_recording
+from safe_dist_cbf.analysis.metrics.screening import Screening
 from safe_dist_cbf.analysis.metrics.summary import Summary
 from safe_dist_cbf.analysis.report.page import write_page
 from safe_dist_cbf.recording.recording import Recording
@@ -30,13 +31,15 @@ def report_recording(recording: Recording, out: Path, *, page: bool = True) -> S
 
 def analyse_recording(recording: Recording, trace: Path | None = None) -> tuple[Analysis, Summary]:
     recording.require_poses()
-    analysis = Analysis(recording.scenario)
-    analysis.consume(blocks_of_recording(recording), "analysing", recording.end, trace)
+    analysis, screening = Analysis(recording.scenario), Screening(recording)
+    blocks = blocks_of_recording(recording, screening.events())
+    analysis.consume(blocks, "analysing", recording.end, trace)
     summary = analysis.summarise()
     return analysis, dataclasses.replace(
         summary,
         start=recording.judged_from,
         complete=recording.complete,
-        doubts=recording.doubts + summary.doubts,
-        notes=recording.notes,
+        doubts=recording.doubts + summary.doubts + screening.doubts(),
+        notes=recording.notes + screening.notes(),
+        estimates=screening.estimates(),
     )

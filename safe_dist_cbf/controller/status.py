@@ -27,6 +27,14 @@ class State(IntEnum):
     NOT_FINITE = 17
     OUTSIDE = 18
     LATE = 19
+    TILTED_POSE = 28
+    FROZEN_POSE = 29
+    SHORT_POSE = 30
+    WRONG_WAY = 31
+    WRONG_TURN = 32
+    UNCOMMANDED_MOTION = 33
+    LATE_BASE = 34
+    NOT_AT_START = 35
 
 
 class Drop(IntEnum):
@@ -45,8 +53,35 @@ _STATE_TEXT = {
     State.UNHEARD: "{} is not heard, so it could be anywhere in reach. Restart or retire it",
     State.NO_POSE: "stopped: no pose has arrived",
     State.STALE_POSE: "stopped: the pose is stale",
-    State.BAD_POSE: "stopped: the pose is not finite",
-    State.POSE_JUMP: "stopped: the pose jumped. Check it, then resume",
+    State.BAD_POSE: "stopped: the {} is not finite, or the quaternion is all zeros",
+    State.POSE_JUMP: "stopped: the {} jumped. Check it, then resume",
+    State.TILTED_POSE: "stopped: the pose's orientation is tilted. Its z must point up",
+    State.FROZEN_POSE: (
+        "stopped: the {} is frozen while the robot is told to move. The pose source has lost the "
+        "robot, or the base is blocked, off or very late"
+    ),
+    State.SHORT_POSE: (
+        "stopped: the pose goes much less far {} than told. The base is blocked or cannot reach "
+        "max_speed, or the pose has the wrong scale"
+    ),
+    State.WRONG_WAY: (
+        "stopped: the pose goes {}. Check the source's axes, heading and scale, then resume"
+    ),
+    State.WRONG_TURN: (
+        "stopped: the pose turns {}. A wheel is blocked, or the heading is mirrored or false"
+    ),
+    State.UNCOMMANDED_MOTION: (
+        "stopped: the pose moves {} while the robot is told to stand. It is pushed, something "
+        "else commands it, or the pose drifts. Check it, then resume"
+    ),
+    State.LATE_BASE: (
+        "stopped: the base does not follow as stated, but late. Set command_delay, command_lag, "
+        "max_accel or pose_latency; `report` measures the delay"
+    ),
+    State.NOT_AT_START: (
+        "stopped: not at `start`: its pose is {} from there. Zero the odometry, or resume if "
+        "this is a restart"
+    ),
     State.STALE_REQUEST: "stopped: no fresh, finite cmd_vel_nominal",
     State.STALE_SCAN: "stopped: no fresh laser scan for {}",
     State.STOPPED: "stopped by the operator",
@@ -60,6 +95,7 @@ _STATE_TEXT = {
     State.LATE: "stopped: the tick ran late, so zero was sent in place of its command",
     State.OUTSIDE: "on the wrong side of {}; it will go no further in",
 }
+_UNNAMED = {State.BAD_POSE: "pose", State.POSE_JUMP: "pose"}
 _DROP_TEXT = {
     Drop.MALFORMED: "is malformed",
     Drop.NOT_FINITE: "holds a number that is not finite",
@@ -110,4 +146,4 @@ class Status(NamedTuple):
     traffic: Traffic = Traffic()
 
     def explain(self) -> str:
-        return _STATE_TEXT[self.state].format(self.subject or "the task")
+        return _STATE_TEXT[self.state].format(self.subject or _UNNAMED.get(self.state, "the task"))

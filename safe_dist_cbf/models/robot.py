@@ -52,6 +52,7 @@ class Robot:
     max_turn_accel: float = field(default=math.inf, metadata=ADDED)
     max_reverse_speed: float = field(default=math.inf, metadata=ADDED)
     heading_error: float = field(default=0.0, metadata=ADDED)
+    pose_drift: float = field(default=0.0, metadata=ADDED)
 
     @cached_property
     def is_instant(self) -> bool:

@@ -5,6 +5,8 @@ import math
 from safe_dist_cbf.models.geometry import Pose, is_plausible
 from safe_dist_cbf.models.robot import Robot
 
+_NEAR, _ALIGNED = 0.01, 0.05  # m and rad, beyond the stated errors.
+
 
 def to_world(robot: Robot, reading: Pose) -> Pose:
     if robot.topics.pose_frame != "start" or not is_plausible(*reading[:3]):
@@ -19,6 +21,30 @@ def to_reading(robot: Robot, pose: Pose) -> Pose:
         return pose
     x, y, theta, _ = robot.start
     return Pose(*_turned(pose.x - x, pose.y - y, -theta), pose.theta - theta)
+
+
+def is_turned_at_start(robot: Robot, pose: Pose) -> bool:
+    """Whether the source reads no travel but a heading, as when a gyro was not zeroed.
+
+    One that reads travel too may be that of a robot restarted in mid-run.
+    """
+    if robot.topics.pose_frame != "start":
+        return False
+    distance, angle = _offset(robot, pose)
+    return distance <= robot.pose_error + _NEAR and angle > robot.heading_error + _ALIGNED
+
+
+def is_away_from_start(robot: Robot, pose: Pose) -> bool:
+    return robot.topics.pose_frame == "start" and _offset(robot, pose)[0] > robot.pose_error + _NEAR
+
+
+def describe_offset(robot: Robot, pose: Pose) -> str:
+    return "{:.2f} m and {:.2f} rad".format(*_offset(robot, pose))
+
+
+def _offset(robot: Robot, pose: Pose) -> tuple[float, float]:
+    angle = abs(math.remainder(pose.theta - robot.start.theta, math.tau))
+    return math.dist(pose[:2], robot.start[:2]), angle
 
 
 def _turned(x: float, y: float, angle: float) -> tuple[float, float]:

@@ -9,7 +9,7 @@ import numpy as np
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
-from safe_dist_cbf.models.geometry import Pose
+from safe_dist_cbf.models.geometry import Pose, Twist
 from safe_dist_cbf.models.orientation import heading_of
 from safe_dist_cbf.tf.tree import Link
 
@@ -27,6 +27,7 @@ TYPE_OF_POSE = {
 _TURTLE_TYPES = ("turtlesim/msg/Pose", "turtlesim_msgs/msg/Pose")
 _TURTLE_FIELDS = ("x", "y", "theta", "linear_velocity", "angular_velocity")
 POSE_TYPES = frozenset((*TYPE_OF_POSE.values(), *_TURTLE_TYPES))
+TWIST_TYPES = "geometry_msgs/msg/Twist", "geometry_msgs/msg/TwistStamped"
 
 
 @cache
@@ -65,6 +66,12 @@ def read_pose(data: bytes, message_type: str) -> tuple[Pose, int | None]:
 
 def read_links(data: bytes) -> list[Link]:
     return [Link.from_message(transform) for transform in _read(data, TF).transforms]
+
+
+def read_twist(data: bytes, message_type: str) -> Twist:
+    message = _read(data, message_type)
+    twist = getattr(message, "twist", message)
+    return Twist(twist.linear.x, twist.linear.y, twist.angular.z)
 
 
 def write_floats(floats: Sequence[float]) -> bytes:

@@ -1,14 +1,14 @@
 """A bag's poses and ticks, decoded but not yet placed in time. Times are in nanoseconds."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from rosbags.serde import SerdeError
 
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.errors import InputError
-from safe_dist_cbf.models.geometry import Pose
+from safe_dist_cbf.models.geometry import Pose, Twist, is_plausible
 from safe_dist_cbf.models.orientation import flaw_of
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.models.start_frame import to_world
@@ -31,25 +31,31 @@ class Source(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """`content` is a pose in the world frame, or a tick record."""
+    """`content` is a pose in the world frame, a tick record, a command, or None for a bad pose."""
 
     source: Source
     receipt: int
     stamp: int | None
-    content: Pose | list[float]
+    content: Pose | list[float] | Twist | None
 
 
 class Readings:
     """One pass through a bag. `clock_seen`, `rewound` and `skipped` fill in as it goes.
 
-    If the recorder kept wall time beside a /clock, a receipt is the latest /clock.
+    If the recorder kept wall time beside a /clock, a receipt is the latest /clock. Command topics
+    are read only for the robots in `commands_of`.
     """
 
-    def __init__(self, bag: Bag, team: Team) -> None:
+    def __init__(self, bag: Bag, team: Team, commands_of: Collection[str] = ()) -> None:
         self._bag = bag
         self._posing = {robot.resolve(robot.topics.pose_topic): robot for robot in team.robots}
         self._tf = trees_by_topic(team.robots)
         self._ticking = {robot.resolve("tick"): robot for robot in team.robots}
+        self._commanded = {
+            robot.resolve(robot.topics.cmd_topic): robot
+            for robot in team.robots
+            if robot.name in commands_of
+        }
         self.clock_seen = self.rewound = False
         self.skipped: Counter[str] = Counter()
 
@@ -67,11 +73,17 @@ class Readings:
                     on_the_wall = abs(message.time - time) > _ANOTHER_CLOCK
                 elif message.type == messages.FLOATS:
                     yield _read_tick(self._ticking[message.topic], receipt, message)
+                elif message.type in messages.TWIST_TYPES:
+                    twist = messages.read_twist(message.data, message.type)
+                    if is_plausible(*twist):
+                        source = Source(self._commanded[message.topic].name)
+                        yield Reading(source, receipt, None, twist)
                 elif message.type == messages.TF:
                     yield from self._read_tf(receipt, message)
                 else:
                     pose, stamp = messages.read_pose(message.data, message.type)
-                    yield _pose_reading(self._posing[message.topic], receipt, stamp, pose)
+                    robot = self._posing[message.topic]
+                    yield self._pose_reading(robot, message.topic, receipt, stamp, pose)
             except (InputError, SerdeError) as error:
                 self.skipped[f"on {message.topic} ({error})"] += 1
 
@@ -83,18 +95,25 @@ class Readings:
     def _read_tf(self, receipt: int, message: Message) -> Iterator[Reading]:
         """One robot's bad pose must not cost those of the others in the message."""
         for robot, fix in self._tf[message.topic].read(message, receipt / NANOSECONDS):
-            try:
-                if isinstance(fix, TfError):
-                    raise fix
-                yield _pose_reading(robot, receipt, fix.stamp, fix.pose)
-            except InputError as error:
-                self.skipped[f"on {message.topic} ({error})"] += 1
+            if isinstance(fix, TfError):
+                self.skipped[f"on {message.topic} ({fix})"] += 1
+                yield Reading(Source(robot.name), receipt, None, None)
+            else:
+                yield self._pose_reading(robot, message.topic, receipt, fix.stamp, fix.pose)
+
+    def _pose_reading(
+        self, robot: Robot, topic: str, receipt: int, stamp: int | None, pose: Pose
+    ) -> Reading:
+        if flaw := flaw_of(pose):
+            self.skipped[f"on {topic} ({flaw})"] += 1
+        return Reading(Source(robot.name), receipt, stamp, None if flaw else to_world(robot, pose))
 
     def _wanted(self, topic: str, message_type: str) -> bool:
         return (
             (topic in self._posing and message_type in messages.POSE_TYPES)
             or (topic in self._tf and message_type == messages.TF)
             or (topic in self._ticking and message_type == messages.FLOATS)
+            or (topic in self._commanded and message_type in messages.TWIST_TYPES)
             or (topic == "/clock" and message_type == messages.CLOCK)
         )
 
@@ -104,9 +123,3 @@ def _read_tick(robot: Robot, receipt: int, message: Message) -> Reading:
     heading = decode_heading(data)
     stamp = round(heading.now * NANOSECONDS)
     return Reading(Source(robot.name, int(heading.incarnation)), receipt, stamp, data)
-
-
-def _pose_reading(robot: Robot, receipt: int, stamp: int | None, pose: Pose) -> Reading:
-    if flaw := flaw_of(pose):
-        raise InputError(flaw)
-    return Reading(Source(robot.name), receipt, stamp, to_world(robot, pose))

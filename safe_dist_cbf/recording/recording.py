@@ -9,7 +9,7 @@ from rosbags.serde import SerdeError
 
 from safe_dist_cbf.controller.events import Tick
 from safe_dist_cbf.errors import InputError
-from safe_dist_cbf.models.geometry import Pose
+from safe_dist_cbf.models.geometry import Pose, Twist
 from safe_dist_cbf.recording import messages
 from safe_dist_cbf.recording.bag_reader import Bag
 from safe_dist_cbf.recording.clocks import Stamps
@@ -38,6 +38,24 @@ class TickEvent(NamedTuple):
     time: float
     tick: Tick
     fingerprint: int
+
+
+class RefusalEvent(NamedTuple):
+    """A pose came that cannot be used."""
+
+    time: float
+    robot: str
+
+
+class CommandEvent(NamedTuple):
+    """A message on the command topic of a robot that has no ticks in the bag."""
+
+    time: float
+    robot: str
+    twist: Twist
+
+
+Event = PoseEvent | TickEvent | RefusalEvent | CommandEvent
 
 
 def carried_scenario(bag: Bag, overrides: Sequence[str] = ()) -> Scenario:
@@ -122,20 +140,30 @@ class Recording:
         return min(max(SHORTEST_GAP, 2.5 * period), LONGEST_BRIDGE)
 
     def events(self) -> Iterator[PoseEvent | TickEvent]:
-        readings, patience = Readings(self.bag, self.scenario), self._survey.patience
-        waiting: list[tuple[int, int, PoseEvent | TickEvent]] = []
+        return (event for event in self.all_events() if isinstance(event, PoseEvent | TickEvent))
+
+    def all_events(self) -> Iterator[Event]:
+        tickless = self.scenario.index.keys() - self.first_ticks.keys()
+        readings, patience = Readings(self.bag, self.scenario, tickless), self._survey.patience
+        waiting: list[tuple[int, int, Event]] = []
         for order, reading in enumerate(readings):
             stamps = self._survey.stamps.get(reading.source)
             if stamps is None or (self._survey.simulated and not readings.clock_seen):
                 continue
             time = stamps.place(reading.receipt, reading.stamp)
+            if reading.content is None:  # Its stamp was not surveyed, and may be anything.
+                time = min(max(time, reading.receipt - stamps.longest_delay), reading.receipt)
             if event := self._event(self._seconds(time), reading):
                 heapq.heappush(waiting, (time, order, event))
             while waiting and waiting[0][0] < reading.receipt - patience:
                 yield heapq.heappop(waiting)[2]
         yield from (event for _, _, event in sorted(waiting))
 
-    def _event(self, time: float, reading: Reading) -> PoseEvent | TickEvent | None:
+    def _event(self, time: float, reading: Reading) -> Event | None:
+        if reading.content is None:
+            return RefusalEvent(time, reading.source.robot)
+        if isinstance(reading.content, Twist):
+            return CommandEvent(time, reading.source.robot, reading.content)
         if isinstance(reading.content, Pose):
             return PoseEvent(time, reading.source.robot, reading.content)
         try:

@@ -29,11 +29,13 @@ class Survey:
 
     def observe(self, reading: Reading) -> None:
         source, receipt, stamp, content = reading
+        self._latest_receipt = max(self._latest_receipt, receipt)
+        self._disorder = max(self._disorder, self._latest_receipt - receipt)
+        if not isinstance(content, Pose | list):
+            return
         if source not in self.stamps:
             self.stamps[source] = Stamps(SAME_SIMULATED_CLOCK if self.simulated else SAME_CLOCK)
         self.stamps[source].observe(receipt, stamp)
-        self._latest_receipt = max(self._latest_receipt, receipt)
-        self._disorder = max(self._disorder, self._latest_receipt - receipt)
         if isinstance(content, Pose):
             if self.stamps[source].count <= _PERIODS_SAMPLED:
                 self._early_receipts.setdefault(source.robot, []).append(receipt)

@@ -38,6 +38,7 @@ class Faults:
     duplicate: float = 0.0
     delay: tuple[float, float] = (0.0, 0.0)
     pose_noise: float = 0.0
+    heading_noise: float = 0.0
     jitter: float = 0.0
     events: tuple[Event, ...] = ()
 

@@ -76,6 +76,8 @@ class _Host:
             pose = Pose(
                 pose.x + size * math.cos(angle), pose.y + size * math.sin(angle), pose.theta
             )
+        if noise := self._scenario.faults.heading_noise:
+            pose = pose._replace(theta=pose.theta + self._chance.uniform(-noise, noise))
         orders, self.orders = self.orders, []
         scan = next(iter(self._scans(now, team).values()), None)
         return Inputs(now + self._clock_offset, pose, inbox, orders, scan=scan)

@@ -74,10 +74,10 @@ def test_poses_alone_at_differing_rates(report, kind):
     assert math.isnan(last["ux"])
 
 
-def test_one_bad_pose_between_ticks_is_found(report):
-    jump = messages.write_pose(Pose(1.987, 0.5), nanoseconds(3.013), STAMPED)
-    result = report(in_order([*passing(), ("/a/pose", STAMPED, nanoseconds(3.013), jump)]))
-    assert result.summary["min_barrier"]["collision"] == pytest.approx(-0.2)
+def test_one_close_pose_between_ticks_is_found(report):
+    swerve = messages.write_pose(Pose(-0.013, 0.31), nanoseconds(5.013), STAMPED)
+    result = report(in_order([*passing(), ("/a/pose", STAMPED, nanoseconds(5.013), swerve)]))
+    assert result.summary["min_barrier"]["collision"] == pytest.approx(-0.01)
 
 
 @pytest.mark.parametrize(

@@ -2,20 +2,32 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from safe_dist_cbf.analysis.metrics.block import Array, Block, Gap, Track
 from safe_dist_cbf.controller.events import Tick
-from safe_dist_cbf.recording.recording import LONGEST_BRIDGE, PoseEvent, Recording
+from safe_dist_cbf.recording.recording import (
+    LONGEST_BRIDGE,
+    PoseEvent,
+    Recording,
+    RefusalEvent,
+    TickEvent,
+)
 
 _NANOSECOND = 1e-9
+_BRIDGE_OVER_REFUSALS = 0.11  # Seconds. A source that gave false poses for longer left a gap.
 
 
-def blocks_of_recording(recording: Recording) -> Iterator[Block]:
+def blocks_of_recording(
+    recording: Recording, events: Iterable[PoseEvent | RefusalEvent | TickEvent]
+) -> Iterator[Block]:
     window = _Window(recording)
-    for event in recording.events():
+    for event in events:
+        if isinstance(event, RefusalEvent):
+            window.paths[event.robot].refuse()
+            continue
         # A pose is interpolated towards the next, so a block waits until that must have come.
         while event.time > window.end + LONGEST_BRIDGE:
             yield window.take()
@@ -40,6 +52,10 @@ class _Path:
         self.times: list[float] = []
         self.poses: list[tuple[float, float, float]] = []
         self.gaps: list[Gap] = []
+        self._bridges = [bridge]  # The longest span before each pose, and the next, that is no gap.
+
+    def refuse(self) -> None:
+        self._bridges[-1] = _BRIDGE_OVER_REFUSALS
 
     def add(self, event: PoseEvent) -> None:
         self._reach(event.time)
@@ -47,6 +63,7 @@ class _Path:
         time = max(event.time, self.times[-1] + _NANOSECOND) if self.times else event.time
         self.times.append(time)
         self.poses.append(event.pose[:3])
+        self._bridges.append(self.bridge)
 
     def finish(self, end: float) -> list[Gap]:
         if not self.times:
@@ -56,7 +73,7 @@ class _Path:
 
     def _reach(self, time: float) -> None:
         last = max([self.since, *self.times[-1:]])
-        if time - last > self.bridge:
+        if time - last > self._bridges[-1]:
             self.gaps.append(Gap(self.robot, last, time))
 
     def at(self, times: Array) -> Array:
@@ -70,13 +87,13 @@ class _Path:
         step = poses[after] - poses[before]
         step[:, 2] = (step[:, 2] + math.pi) % math.tau - math.pi
         result: Array = poses[before] + step * (elapsed / np.maximum(span, _NANOSECOND))[:, None]
-        bridged = (elapsed > 0) & (elapsed < span) & (span <= self.bridge)
+        bridged = (elapsed > 0) & (elapsed < span) & (span <= np.array(self._bridges)[after])
         result[~bridged & (elapsed != 0)] = np.nan
         return result
 
     def forget_before(self, time: float) -> None:
         stale = max(bisect_left(self.times, time) - 1, 0)
-        del self.times[:stale], self.poses[:stale]
+        del self.times[:stale], self.poses[:stale], self._bridges[:stale]
 
 
 class _Window:

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from safe_dist_cbf.analysis.metrics.estimates import Estimates, describe_estimates
 from safe_dist_cbf.analysis.metrics.judges import Closest
 from safe_dist_cbf.analysis.metrics.robot_log import RobotSummary
 
@@ -29,6 +30,7 @@ class Summary:
     robots: dict[str, RobotSummary]
     doubts: list[str]
     notes: list[str] = field(default_factory=list)
+    estimates: dict[str, Estimates] = field(default_factory=dict)
     compare: dict[str, "Summary"] = field(default_factory=dict)
 
     @property
@@ -89,7 +91,8 @@ class Summary:
                 who = f" ({', '.join(closest.robots)})" if closest.robots else ""
                 lines.append(f"  {name}: least {closest.value:.4g} at {closest.time:.2f} s{who}")
         lines += [f"  {name}: not judged" for name in self.not_judged]
-        return "\n".join([*lines, self.outcome(), *self.doubts, *self.notes])
+        lines += [self.outcome(), *self.doubts, *self.notes, *describe_estimates(self.estimates)]
+        return "\n".join(lines)
 
     def to_json(self) -> dict[str, Any]:
         document = {
@@ -114,6 +117,10 @@ class Summary:
             "doubts": self.doubts,
             "notes": self.notes,
             "robots": {name: asdict(robot) for name, robot in self.robots.items()},
+            "estimates": {
+                name: {key: asdict(estimate) for key, estimate in estimates.items()}
+                for name, estimates in self.estimates.items()
+            },
             "compare": {law: other.to_json() for law, other in self.compare.items()},
         }
         return {key: _strict(value) for key, value in document.items()}

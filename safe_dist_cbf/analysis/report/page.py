@@ -8,6 +8,7 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from safe_dist_cbf.analysis.metrics import estimates
 from safe_dist_cbf.analysis.metrics.block import Array
 from safe_dist_cbf.analysis.metrics.commands import NEGOTIATION, NOMINAL, SILENT, STATE, VELOCITY
 from safe_dist_cbf.analysis.metrics.history import Frames
@@ -52,6 +53,7 @@ def write_page(path: Path, runs: Sequence[tuple[Analysis, Summary]]) -> None:
         scenario=scenario,
         summaries=[summary for _, summary in runs],
         units={b.name: "" if isinstance(b, TeamBarrier) else "m" for b in scenario.barriers},
+        measured=estimates,
         data=data,
     )
     path.write_text(page, encoding="utf-8", errors="replace")
