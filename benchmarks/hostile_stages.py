@@ -61,7 +61,8 @@ class HostileAllocator(Allocator):
 
     def propose(self, now: float, pose: Pose, *arguments: Any) -> Proposal:
         chance, gate = self._chance, arguments[-1]
-        if now > self._until:
+        # The moment at which the gate starts to brake is the worst one to swerve.
+        if now > self._until or (gate._motion.speed.value > 0.2 and chance.random() < 0.15):
             self._until, self._tactic = now + chance.uniform(0.1, 1.5), chance.choice(_TACTICS)
             self._aside = chance.choice([-1, 1]) * chance.uniform(0.3, 1.75)
             self._spin = chance.choice([0.0, 0.0, chance.uniform(-9, 9)])
