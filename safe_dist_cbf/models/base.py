@@ -54,6 +54,8 @@ class Kinematics(ABC):
             factor = speed_limit / speed
         if turn * factor > robot.turn_limit:
             factor = robot.turn_limit / turn
+        if (wheel := speed + turn * robot.wheel_separation / 2) * factor > robot.max_speed:
+            factor = robot.max_speed / wheel
         if -twist.forward * factor > robot.max_reverse_speed:
             factor = robot.max_reverse_speed / -twist.forward
         return twist if factor == 1.0 else twist.scaled(factor * (1 - 1e-15))

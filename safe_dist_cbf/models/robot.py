@@ -51,6 +51,7 @@ class Robot:
     command_lag: float = field(default=0.0, metadata=ADDED)
     max_turn_accel: float = field(default=math.inf, metadata=ADDED)
     max_reverse_speed: float = field(default=math.inf, metadata=ADDED)
+    wheel_separation: float = field(default=0.0, metadata=ADDED)
     heading_error: float = field(default=0.0, metadata=ADDED)
     pose_drift: float = field(default=0.0, metadata=ADDED)
 
@@ -71,7 +72,9 @@ class Robot:
 
     @cached_property
     def turn_limit(self) -> float:
-        """`max_turn_rate`, but finite for a base that can be left spinning."""
+        """`max_turn_rate` as far as the wheels allow, and finite for a base that spins on."""
+        if self.wheel_separation and self.max_speed < math.inf:
+            return min(self.max_turn_rate, 2 * self.max_speed / self.wheel_separation)
         spins_on = self.response_time or self.max_turn_accel < math.inf
         if spins_on and self.max_turn_rate == math.inf:
             return _FASTEST_SLUGGISH_TURN
