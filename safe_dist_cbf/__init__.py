@@ -9,20 +9,26 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from safe_dist_cbf.barriers.base import Face, RobotBarrier, TeamBarrier
+    from safe_dist_cbf.barriers.scan import LaserScan
     from safe_dist_cbf.controller.agent import Agent
+    from safe_dist_cbf.controller.events import Action, Order, Request
     from safe_dist_cbf.controller.status import State
     from safe_dist_cbf.errors import InputError, RunError, SafeDistCbfError
-    from safe_dist_cbf.models.geometry import Pose
+    from safe_dist_cbf.models.geometry import Pose, Twist
     from safe_dist_cbf.models.robot import Robot
     from safe_dist_cbf.scenario import Scenario, load_scenario
     from safe_dist_cbf.sim.simulator import simulate
     from safe_dist_cbf.tasks.base import Situation, Task
 
 __all__ = [
+    "Action",
     "Agent",
     "Face",
     "InputError",
+    "LaserScan",
+    "Order",
     "Pose",
+    "Request",
     "Robot",
     "RobotBarrier",
     "RunError",
@@ -32,16 +38,19 @@ __all__ = [
     "State",
     "Task",
     "TeamBarrier",
+    "Twist",
     "load_scenario",
     "simulate",
 ]
 
 _HOMES = {
     "barriers.base": ("Face", "RobotBarrier", "TeamBarrier"),
+    "barriers.scan": ("LaserScan",),
     "controller.agent": ("Agent",),
+    "controller.events": ("Action", "Order", "Request"),
     "controller.status": ("State",),
     "errors": ("InputError", "RunError", "SafeDistCbfError"),
-    "models.geometry": ("Pose",),
+    "models.geometry": ("Pose", "Twist"),
     "models.robot": ("Robot",),
     "scenario": ("Scenario", "load_scenario"),
     "sim.simulator": ("simulate",),

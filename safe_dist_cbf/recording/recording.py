@@ -16,7 +16,7 @@ from safe_dist_cbf.recording.clocks import Stamps
 from safe_dist_cbf.recording.messages import NANOSECONDS
 from safe_dist_cbf.recording.readings import Reading, Readings
 from safe_dist_cbf.recording.survey import take_survey
-from safe_dist_cbf.recording.tick_record import decode_heading, decode_tick
+from safe_dist_cbf.recording.tick_record import RELEASES, VERSION, decode_heading, decode_tick
 from safe_dist_cbf.scenario import Scenario, parse_scenario
 
 SHORTEST_GAP, LONGEST_BRIDGE = 0.5, 2.5
@@ -105,6 +105,11 @@ class Recording:
     @property
     def has_poses(self) -> bool:
         return bool(self._pose_stamps)
+
+    @property
+    def earlier_releases(self) -> list[str]:
+        """Those whose controllers made ticks of this bag."""
+        return [RELEASES[each] for each in sorted(self._survey.tick_versions - {VERSION})]
 
     def describe_contents(self) -> str:
         return "\n".join([self.bag.describe_contents(), *self._first_pass.describe_skipped()])

@@ -21,6 +21,7 @@ class Survey:
         self.simulated = simulated
         self.stamps: dict[Source, Stamps] = {}
         self.fingerprints: set[int] = set()
+        self.tick_versions: set[int] = set()
         self.first_ticks: dict[str, int] = {}
         self._early_receipts: dict[str, list[int]] = {}
         # For each controller, its earliest estimate of t = 0 by receipts and by its own stamps.
@@ -42,6 +43,7 @@ class Survey:
             return
         heading = decode_heading(content)
         self.fingerprints.add(int(heading.fingerprint))
+        self.tick_versions.add(int(heading.version))
         number = int(heading.number)
         self.first_ticks[source.robot] = min(number, self.first_ticks.get(source.robot, number))
         if stamp is not None and math.isfinite(heading.team_time):

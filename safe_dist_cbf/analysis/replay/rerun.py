@@ -87,7 +87,14 @@ class Replay:
                 f"{name}: {tally.differing} of {tally.replayed} differ by up to {tally.largest:.3g}"
                 for name, tally in self.tallies.items()
             ]
-        if deaf := [name for name, tally in self.tallies.items() if tally.deaf]:
+        if releases := self._recording.earlier_releases:
+            lines.insert(
+                0,
+                f"This bag was made by release {' and '.join(releases)}, whose controller and "
+                "packets differ from this one's. Only that release replays it exactly; `report` "
+                "reads it whole.",
+            )
+        elif deaf := [name for name, tally in self.tallies.items() if tally.deaf]:
             lines.append(f"Recorded messages to {', '.join(deaf)} do not fit this scenario.")
         if absent := [name for name in self.tallies if name not in self._recording.first_ticks]:
             lines.append(f"The bag has no ticks of {', '.join(absent)}.")
