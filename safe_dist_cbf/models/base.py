@@ -42,6 +42,10 @@ class Kinematics(ABC):
         None if nothing does, which takes a row with a negative bound.
         """
 
+    def own_rows(self, heading: float) -> Sequence[Row]:
+        """Limits of the base that turning will not get round."""
+        return ()
+
     def twist_for(self, heading: float, velocity: Vector, turn: float) -> Twist:
         (x, y), cos, sin = velocity, math.cos(heading), math.sin(heading)
         return self.realisable(Twist(cos * x + sin * y, cos * y - sin * x, turn))

@@ -44,7 +44,7 @@ class Differential(Kinematics):
     ) -> Vector | None:
         robot, cos, sin = self.robot, math.cos(heading), math.sin(heading)
         swing = math.copysign(robot.stopping_angle(abs(turn), 0.0), turn)
-        wanted = cos * velocity[0] + sin * velocity[1]
+        wanted = max(cos * velocity[0] + sin * velocity[1], -robot.max_reverse_speed)
         speed = forward_speed(wanted, heading, swing, rows, robot.max_speed)
         return None if speed is None else (cos * speed, sin * speed)
 

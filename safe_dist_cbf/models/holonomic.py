@@ -1,5 +1,6 @@
 """A base that moves in any direction, and turns only when it is asked to."""
 
+import math
 from collections.abc import Sequence
 
 from safe_dist_cbf.models.base import Kinematics
@@ -13,6 +14,12 @@ class Holonomic(Kinematics):
 
     def locked_directions(self, heading: float) -> Sequence[Vector]:
         return ()
+
+    def own_rows(self, heading: float) -> Sequence[Row]:
+        limit = self.robot.max_reverse_speed
+        return (
+            (Row(heading + math.pi, 0.0, limit, "max_reverse_speed"),) if limit < math.inf else ()
+        )
 
     def turn_rate(
         self, heading: float, velocity: Vector, request: Twist | None, rate: float

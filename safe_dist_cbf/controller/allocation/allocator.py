@@ -12,8 +12,8 @@ from safe_dist_cbf.controller.network.roster import Roster
 from safe_dist_cbf.controller.safety.gate import Gate
 from safe_dist_cbf.controller.safety.ledger import Ledger
 from safe_dist_cbf.controller.team import DEFAULT_GAIN, Team
+from safe_dist_cbf.models import kinematics_of
 from safe_dist_cbf.models.geometry import Pose, Twist, Vector
-from safe_dist_cbf.models.row import Row
 
 _NEGOTIATING_LAWS = ("sign", "gradient", "edge")
 
@@ -24,6 +24,7 @@ class Allocator:
     def __init__(self, team: Team, me: int, roster: Roster, ledgers: Sequence[Ledger]) -> None:
         self._roster, self._robot, self._settings = roster, team.robots[me], team.coordination
         self._negotiates = team.coordination.law in _NEGOTIATING_LAWS
+        self._kinematics = kinematics_of(self._robot)
         self._driver = Driver(team, self._robot)
         self.team_rows = [TeamRow(team, ledger, me) for ledger in ledgers]
         by_name = {
@@ -88,9 +89,7 @@ class Allocator:
         constraints = Constraints(
             robot, pose, bounds, self.fastest(nominal, external), not external
         )
-        if robot.max_reverse_speed < constraints.speed:
-            behind = pose.theta + math.pi
-            constraints.rows.append(Row(behind, 0.0, robot.max_reverse_speed, "max_reverse_speed"))
+        constraints.rows += self._kinematics.own_rows(pose.theta)
         if self._settings.law == "none":
             return self._driver.propose(pose.theta, nominal, request, constraints.rows)
         for row in self.team_rows:
