@@ -1,6 +1,7 @@
 import importlib.util
 import os
 import sys
+from xml.etree import ElementTree
 
 import pytest
 from ros.programs import ROOT, write_scenario
@@ -85,3 +86,9 @@ def test_a_domain_is_shared_neither_with_another_run_nor_with_the_user(tmp_path,
             with private_network(tmp_path, 1) as chosen:
                 assert chosen["ROS_DOMAIN_ID"] == str(free)
                 assert chosen["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+
+
+def test_cyclone_dds_gets_room_for_every_process(tmp_path):
+    with private_network(tmp_path, processes=99) as environment:
+        settings = ElementTree.fromstring(environment["CYCLONEDDS_URI"])
+    assert 99 <= int(settings.findtext("Domain/Discovery/MaxAutoParticipantIndex")) < 120

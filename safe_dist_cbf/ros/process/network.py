@@ -34,6 +34,11 @@ _PROFILE = """<?xml version="1.0" encoding="UTF-8"?>
   </participant>
 </profiles>
 """
+# Cyclone DDS refuses to start any process past this index.
+_CYCLONE = (
+    "<CycloneDDS><Domain><Discovery><MaxAutoParticipantIndex>{}</MaxAutoParticipantIndex>"
+    "</Discovery></Domain></CycloneDDS>"
+)
 _PEER = "<locator><udpv4><address>{address}</address><port>{port}</port></udpv4></locator>"
 
 
@@ -59,6 +64,7 @@ def private_network(
             "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
             "ROS_STATIC_PEERS": "",
             "ROS_DISCOVERY_SERVER": "",
+            "CYCLONEDDS_URI": _CYCLONE.format(max(processes + _SPARE_PROCESSES, _FOUND_BY_DEFAULT)),
             **({"ROS_LOCALHOST_ONLY": "1"} if humble else {}),
             **udp_only(folder / "fastdds.xml", _LOOPBACK, _late_ports(domain, processes)),
         }
