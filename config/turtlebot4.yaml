@@ -1,4 +1,5 @@
 # Two TurtleBot4s swap places on their odometry. Not run on hardware.
+# Its reflexes and its joystick drive the base past the filter: see docs/bases.md.
 #
 # Give each robot its name as its namespace, and stand it at its `start`. Then, for each:
 #   ros2 service call /tb1/reset_pose irobot_create_msgs/srv/ResetPose

@@ -5,7 +5,7 @@ from ros.programs import ROOT
 
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.ros.process import nav2
-from safe_dist_cbf.scenario import load_scenario
+from safe_dist_cbf.scenario import load_scenario, parse_scenario
 
 SCENARIO = str(ROOT / "config" / "nav2.yaml")
 INWARD = {"cmd_vel": "cmd_vel_nav"}
@@ -67,3 +67,10 @@ def test_a_scenario_that_would_ignore_nav2_is_refused():
     nav2.require_filter(load_scenario(SCENARIO))
     with pytest.raises(InputError, match="task: external"):
         nav2.require_filter(load_scenario("formation"))
+
+
+def test_the_manuals_scenario_for_one_robot_needs_no_namespace():
+    manual = (ROOT / "docs" / "nav2.md").read_text(encoding="utf-8")
+    scenario = parse_scenario(manual.split("```yaml")[1].partition("```")[0], "manual")
+    nav2.require_filter(scenario)
+    assert nav2.namespace(scenario.robots[0]) == ""
