@@ -4,18 +4,18 @@ import math
 from collections.abc import Iterable, Iterator
 from xml.etree.ElementTree import Element
 
-import numpy as np
-
 from safe_dist_cbf.barriers.base import Barrier
 from safe_dist_cbf.barriers.capsules import Capsule
 from safe_dist_cbf.barriers.keep_in import KeepIn
 from safe_dist_cbf.barriers.map import Map
 from safe_dist_cbf.barriers.solid import Solid
 from safe_dist_cbf.gazebo import sdf
+from safe_dist_cbf.gazebo.map_mesh import map_mesh
 from safe_dist_cbf.scenario.classes import BUILT_IN
 
 _HEIGHT = 0.5
 _THINNEST_WALL = 0.005
+_MESH_FILE = "map_{}.stl"
 _LINE_WIDTH = 0.02
 _LINE_THICKNESS = 0.002
 _GREY = "0.8 0.8 0.8 1"
@@ -33,11 +33,20 @@ def add_scenery(world: Element, barriers: Iterable[Barrier]) -> None:
     for number, barrier in enumerate(barriers):
         if isinstance(barrier, Solid):
             link = _add_fixture(world, f"{BUILT_IN.get(type(barrier), 'obstacle')}_{number}")
-            for part, shape in enumerate(_shapes(barrier)):
+            for part, shape in enumerate(_shapes(barrier, _MESH_FILE.format(number))):
                 sdf.add_collision(link, f"part_{part}", shape, friction=1.0)
                 sdf.add_visual(link, f"part_{part}", shape, _RED)
         elif isinstance(barrier, KeepIn):
             _add_outline(_add_fixture(world, f"keep_in_{number}"), barrier)
+
+
+def mesh_files(barriers: Iterable[Barrier]) -> dict[str, bytes]:
+    """By name, the files that the scenery of these barriers needs beside the world."""
+    return {
+        _MESH_FILE.format(number): map_mesh(barrier, _HEIGHT)
+        for number, barrier in enumerate(barriers)
+        if isinstance(barrier, Map)
+    }
 
 
 def _add_fixture(world: Element, name: str) -> Element:
@@ -45,12 +54,10 @@ def _add_fixture(world: Element, name: str) -> Element:
     return sdf.add(model, "link", {}, name="link")
 
 
-def _shapes(solid: Solid) -> Iterator[dict[str, sdf.Content]]:
+def _shapes(solid: Solid, mesh_file: str) -> Iterator[dict[str, sdf.Content]]:
     if isinstance(solid, Map):
-        rectangles = solid.grid.rectangles(np.pad(~solid.free, 1, constant_values=True))
-        for a, b, c, d in rectangles.tolist():
-            ends = (np.add([a, b], [d, c]) / 2).ravel().tolist()
-            yield _box(Capsule(*ends), math.dist(a, d))
+        x, y, yaw = solid.grid.origin
+        yield {"pose": sdf.pose(x, y, yaw=yaw), "geometry": {"mesh": {"uri": mesh_file}}}
     elif solid.is_disc:
         x, y, _, _, radius = solid.capsules[0]
         yield _pillar(x, y, max(radius, sdf.SMALLEST_RADIUS))

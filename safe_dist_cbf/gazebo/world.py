@@ -12,7 +12,7 @@ from safe_dist_cbf.gazebo import bridge, sdf
 from safe_dist_cbf.gazebo.lidar import add_lidar
 from safe_dist_cbf.gazebo.own_models import read_models
 from safe_dist_cbf.gazebo.robots import add_body
-from safe_dist_cbf.gazebo.scenery import add_scenery
+from safe_dist_cbf.gazebo.scenery import add_scenery, mesh_files
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.scenario.model import Scenario
 
@@ -24,6 +24,7 @@ def write_world(
 ) -> tuple[Path, Path]:
     """Write world.sdf and bridge.yaml into `folder`, and return their absolute paths.
 
+    A map's mesh goes beside them.
     `models` is an SDF file whose models join the world. One named after a robot is that robot.
     """
     world = _build_world(scenario, read_models(Path(models)) if models else [])
@@ -34,6 +35,8 @@ def write_world(
         folder.mkdir(parents=True, exist_ok=True)
         world.write(world_path, encoding="utf-8", xml_declaration=True)
         bridge_path.write_text(entries, encoding="utf-8")
+        for name, data in mesh_files((*scenario.barriers, *scenario.unlisted)).items():
+            (folder / name).write_bytes(data)
     except OSError as error:
         raise InputError(f"Cannot write the Gazebo world to {folder}: {error.strerror}.") from error
     return world_path, bridge_path

@@ -26,9 +26,14 @@ def test_the_window_shows_each_thing_in_its_place(tmp_path):
         assert bytes(pixels[row, column, :3]).hex() == colour
 
 
-def covers(collision, places):
+def covers(collision, places, folder):
     x, y, *_, yaw = map(float, collision.findtext("pose").split())
     local = (places @ [1, 1j] - complex(x, y)) * np.exp(-1j * yaw)
+    if uri := collision.findtext(".//uri"):
+        triangles = np.fromfile(folder / uri, "(3,)<f4,(3,3)<f4,<u2", offset=84)
+        tops = triangles["f1"][triangles["f0"][:, 2] > 0] @ [1, 1j, 0]
+        turns = (local[:, None, None] - tops) / (np.roll(tops, -1, axis=1) - tops)
+        return (turns.imag >= 0).all(axis=2).any(axis=1)
     if radius := collision.findtext(".//radius"):
         return abs(local) < float(radius)
     length, width, _ = map(float, collision.findtext(".//size").split())
@@ -44,7 +49,7 @@ def built(tmp_path):
 
     def filled(name, places):
         parts = world.findall(f".//model[@name='{name}']//collision")
-        return np.any([covers(part, places) for part in parts], axis=0)
+        return np.any([covers(part, places, tmp_path) for part in parts], axis=0)
 
     return scenario.barriers, filled
 
