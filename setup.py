@@ -46,7 +46,7 @@ setup(
         "mcap>=1.5",
         "networkx",
         "numpy>=1.21",
-        "pillow>=9",
+        "pillow>=9.2",
         "pyyaml",
         "qpsolvers>=4",
         "quadprog",

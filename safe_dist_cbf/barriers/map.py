@@ -1,5 +1,6 @@
 """A Nav2 map."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,6 +12,9 @@ from safe_dist_cbf.barriers.grid import FREE, UNKNOWN, Grid, runs
 from safe_dist_cbf.barriers.solid import Solid
 
 MAX_EDGES = 500_000
+
+_FIELD_SPACING = 0.03
+_MOST_FIELD_POINTS = 4_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,21 +65,28 @@ class Map(Solid):
 
     @property
     def distance_error(self) -> float:
-        return 0.71 * self.grid.resolution
+        return 0.71 * self.grid.resolution / self._splits
 
     def _distances(self, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
         from scipy.ndimage import map_coordinates
 
         column, row = self.grid.to_cells(xs.ravel(), ys.ravel())
-        cells = map_coordinates(self._corner_distances, [row, column], float, order=1)
-        return np.asarray(cells * self.grid.resolution).reshape(xs.shape)
+        places = [row * self._splits, column * self._splits]
+        spacings = map_coordinates(self._corner_distances, places, float, order=1)
+        return np.asarray(spacings * self.grid.resolution / self._splits).reshape(xs.shape)
+
+    @property
+    def _splits(self) -> int:
+        """A large cell is split for `distances`, or a corridor one cell wide would seem shut."""
+        affordable = math.isqrt(_MOST_FIELD_POINTS // self.free.size)
+        return max(1, min(math.ceil(self.grid.resolution / _FIELD_SPACING), affordable))
 
     @cached_property
     def _corner_distances(self) -> np.ndarray:
-        """In cells, and exact, since the point of a cell that is nearest to a corner is one too."""
+        """In split cells, and exact: a cell's nearest point to a corner is a corner too."""
         from scipy.ndimage import distance_transform_edt
 
-        walled = np.pad(self.free, 1)
+        walled = np.pad(self.free.repeat(self._splits, 0).repeat(self._splits, 1), 1)
         clear = walled[1:, 1:] & walled[1:, :-1] & walled[:-1, 1:] & walled[:-1, :-1]
         # SciPy's own distances would take three times the memory.
         rows, columns = distance_transform_edt(clear, return_distances=False, return_indices=True)

@@ -1,9 +1,11 @@
 """The arguments that several commands share."""
 
 import argparse
+import sys
 from pathlib import Path
 
 from safe_dist_cbf.scenario import Scenario, load_scenario, shipped_names
+from safe_dist_cbf.scenario.arrival import hindrances
 
 
 def add_scenario(parser: argparse.ArgumentParser) -> None:
@@ -45,6 +47,12 @@ def out_from(arguments: argparse.Namespace, name: str) -> Path:
 
 def scenario_from(arguments: argparse.Namespace) -> Scenario:
     return load_scenario(arguments.scenario, arguments.overrides)
+
+
+def warn_of_hindrances(scenario: Scenario) -> None:
+    """Before a run, so that nobody waits for a team that cannot arrive."""
+    for hindrance in hindrances(scenario):
+        print(f"warning: {hindrance}", file=sys.stderr)
 
 
 def _seed(text: str) -> int:

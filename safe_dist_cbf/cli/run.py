@@ -6,7 +6,13 @@ import tempfile
 from pathlib import Path
 
 from safe_dist_cbf.analysis.outputs import OUTPUTS, PAGE, SUMMARY, report_bag
-from safe_dist_cbf.cli.options import add_no_report, add_out, add_scenario, out_from
+from safe_dist_cbf.cli.options import (
+    add_no_report,
+    add_out,
+    add_scenario,
+    out_from,
+    warn_of_hindrances,
+)
 from safe_dist_cbf.cli.output_folder import BAG, output_folder
 from safe_dist_cbf.errors import RUN_FAILED, InputError, RunError
 from safe_dist_cbf.ros.lifetime import Lifetime
@@ -55,6 +61,7 @@ def execute(arguments: argparse.Namespace) -> int:
     with tempfile.TemporaryDirectory(prefix="safe_dist_cbf_") as scratch:
         planner = Planner(arguments.scenario, arguments.overrides, Path(scratch), arguments.world)
         scenario = planner.scenario
+        warn_of_hindrances(scenario)
         if scenario.faults != Faults():
             print("note: `faults` are for `sim`, and do not happen here", file=sys.stderr)
         if arguments.seed is not None:

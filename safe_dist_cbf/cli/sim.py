@@ -39,6 +39,7 @@ def execute(arguments: argparse.Namespace) -> int:
     others = _compared(arguments, scenario)
     for each in (scenario, *others):
         simulate(each)  # Refuses what it cannot run, before any earlier output is cleared.
+    options.warn_of_hindrances(scenario)
     names = [*OUTPUTS, *[BAG] * arguments.bag, *[COMPARED] * bool(others)]
     with output_folder(options.out_from(arguments, scenario.name), names) as out:
         folders = [out, *(out / COMPARED / other.coordination.law for other in others)]

@@ -17,7 +17,8 @@ from safe_dist_cbf.scenario.classes import BUILT_IN
 from safe_dist_cbf.scenario.mistakes import BadKeyError, show
 from safe_dist_cbf.scenario.model import Scenario
 from safe_dist_cbf.scenario.near_pairs import near_pairs
-from safe_dist_cbf.scenario.safe_set import find_breach
+from safe_dist_cbf.scenario.reachability import cut_off_goals
+from safe_dist_cbf.scenario.safe_set import find_breach, whereabouts
 
 _MOST_LISTED = 5
 
@@ -32,6 +33,7 @@ def hindrances(scenario: Scenario) -> Iterator[str]:
             yield outside
         elif scenario.coordination.law != "central":  # That yardstick has margins of its own.
             yield from islice(margins.in_the_way(barrier), _MOST_LISTED)
+    yield from islice(cut_off_goals(scenario), _MOST_LISTED)
 
 
 def _goal_outside(scenario: Scenario, index: int) -> str:
@@ -44,9 +46,11 @@ def _goal_outside(scenario: Scenario, index: int) -> str:
         return f"{name} cannot be evaluated at the goals. {error}"
     if breach is None:
         return ""
+    goal = scenario.robots[breach.robots[-1]].goal
     return (
         f"the goal of {breach.who(scenario)} is outside the safe set of {name} "
         f"(h = {breach.value:.3g}{f' at {time:g} s' if grows else ''})."
+        f"{whereabouts(barrier, goal) if goal else ''}"
     )
 
 

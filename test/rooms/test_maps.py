@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import PIL
 import pytest
 import shapely.geometry as geometry
 from PIL import Image
@@ -50,6 +51,12 @@ def test_every_distance_is_shapelys(yaw, unknown):
             assert min(math.hypot(*c.offset_from(x, y)) for c in near) == pytest.approx(distance)
 
 
+def test_a_corridor_one_cell_wide_is_open(tmp_path):
+    save_map(tmp_path, "#### .... ####")
+    floor = load(tmp_path, start=[0.75, 0.75]).barriers[0]
+    assert floor.distances(1, 0.75) == pytest.approx(0.25, abs=0.02)
+
+
 def test_a_straight_edge_is_one_capsule():
     assert (
         len(Map(name="m", grid=Grid.of(np.zeros((40, 90), np.uint8), 1, (0, 0, 0))).capsules) == 4
@@ -77,6 +84,7 @@ def test_every_kind_of_image_gives_the_same_cells(tmp_path, name, mode):
         b"P5 3 1 15 \x0f\x08\x00",
     ],
 )
+@pytest.mark.skipif(PIL.__version__.startswith(("9.0", "9.1")), reason="needs Pillow 9.2")
 def test_every_kind_of_pgm_gives_the_same_cells(tmp_path, data):
     save_map(tmp_path)
     (tmp_path / "map.pgm").write_bytes(data)

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 import shapely.geometry as geometry
 from core.kit import scenario_of
-from rooms.map_kit import load, save_map
+from rooms.map_kit import load, save_map, save_scenario
 from shapely.ops import unary_union
 
+from safe_dist_cbf.cli.main import main
 from safe_dist_cbf.scenario.reachability import cut_off_goals
 
 ROOM = {"type": "wall", "points": [[-2, -1], [2, -1], [2, 1], [-2, 1], [-2, -1]]}
@@ -42,6 +43,18 @@ def test_so_must_a_gap_in_a_map(tmp_path, radius, cut_off):
     pixels[:15, 40] = pixels[25:, 40] = 0
     save_map(tmp_path, pixels, resolution=0.05)
     assert len(list(cut_off_goals(load(tmp_path, radius=radius)))) == cut_off
+
+
+@pytest.mark.parametrize(
+    ("goal", "message"), [([3, 1], "cannot be reached"), ([2.25, 1], "It is inside a wall")]
+)
+def test_check_and_sim_warn_and_go_on(tmp_path, capsys, goal, message):
+    save_map(tmp_path, "....#.... " * 4)
+    file = str(save_scenario(tmp_path, goal=goal))
+    assert main(["check", file]) == 0
+    assert message in capsys.readouterr().out
+    assert main(["sim", file, "--no-report", "--out", str(tmp_path / "out")]) == 0
+    assert message in capsys.readouterr().err
 
 
 def test_random_walls_cut_off_what_shapely_says_they_do():
