@@ -1,5 +1,6 @@
 """The gate's bounds against a simulated base, and its geometry against brute force."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -13,7 +14,7 @@ from safe_dist_cbf import Face, Pose, Robot, Twist
 from safe_dist_cbf.barriers.collision import Collision
 from safe_dist_cbf.barriers.solid import Capsule
 from safe_dist_cbf.controller.network import promise
-from safe_dist_cbf.controller.safety.hazards import Disc, Segment, Surface
+from safe_dist_cbf.controller.safety.hazards import GUARD, Disc, Segment, Surface
 from safe_dist_cbf.controller.safety.stopping_set import (
     StoppingSet,
     speed_within,
@@ -121,6 +122,14 @@ def test_the_free_length_to_a_post_or_a_wall_is_exact(a, b, is_post, contact, se
     if free > hazard.clearance:
         assert gap(min(free, 50)) >= -1e-9
     assert free == math.inf or gap(free) < 1e-3
+
+
+def test_rounding_at_the_edge_of_a_margin_opens_no_way_in():
+    for a, b in np.random.default_rng(0).uniform(-2, 2, (200, 2, 2)).tolist():
+        for ends, digits in itertools.product([(a, a), (a, b)], range(-3, 4)):
+            distance = hazard_of(ends, 0)[0].distance
+            hazard, _ = hazard_of(ends, distance - GUARD + digits * math.ulp(distance))
+            assert hazard.free_length(StoppingSet(hazard.bearing + 0.4, 0, 0, 1)) < 1e-6
 
 
 @given(points, points, st.booleans(), sectors)

@@ -104,8 +104,8 @@ class Segment(Disc):
         contact = min(_ray_to_disc(ax, ay, radius), _ray_to_disc(bx, by, radius))
         dx, dy = bx - ax, by - ay
         length, area = math.hypot(dx, dy), ax * dy - ay * dx
-        if abs(area) > radius * length and area * dy > 0.0:
-            flank = (abs(area) - radius * length) / abs(dy)
+        if area * dy > 0.0:
+            flank = max(abs(area) - radius * length, 0.0) / abs(dy)
             if 0.0 <= (flank - ax) * dx - ay * dy <= length * length:
                 return min(contact, flank)
         return contact
