@@ -11,11 +11,16 @@ duration: 60
 defaults:
   model: differential
   radius: 0.075          # from the axle's middle to the farthest corner
-  max_speed: 0.3         # at most the controller's linear.x.max_velocity, and in reverse too
-  # At most its angular.z.max_velocity. Leave its angular acceleration and its jerk unlimited:
-  # the margins do not cover them.
-  max_turn_rate: 1.0
+  max_speed: 1.0         # at most the controller's linear.x.max_velocity, for a wheel as well
+  max_reverse_speed: 1.0 # at most the size of its linear.x.min_velocity
+  wheel_separation: 0.1
+  max_turn_rate: 1.0     # at most its angular.z.max_velocity
   max_accel: 1.0         # at most the least of its linear.x acceleration and deceleration limits
+  max_turn_accel: 1.0    # likewise for angular.z. Leave jerk unlimited: it can overshoot
+  # These three are estimates. `safe-dist-cbf report` measures yours from a bag.
+  command_delay: 0.1     # DiffBot's controller manager runs at 10 Hz
+  command_lag: 0.05
+  heading_error: 0.05
   pose_error: 0.03       # an estimate for one short run: odometry drifts past any bound in time
   command_timeout: 0.5   # its cmd_vel_timeout; lower both for tighter margins
   # Both topics begin with the name that you gave the controller (DiffBot: diffbot_base_controller).

@@ -10,9 +10,14 @@ rate: 20
 defaults:
   model: differential
   radius: 0.125
-  max_speed: 0.14        # give Nav2's controller the same limits
-  max_turn_rate: 1.0
-  max_accel: 1.0         # an estimate: measure how hard yours brakes
+  # turtlebot3.yaml explains the base's keys. Give Nav2's controller the same limits.
+  max_speed: 0.22
+  wheel_separation: 0.16
+  max_turn_rate: 1.8
+  max_accel: 0.6
+  max_turn_accel: 3.5
+  command_delay: 0.15
+  command_lag: 0.05
   pose_error: 0.1        # an estimate: the localiser's error, and the drift between its corrections
   heading_error: 0.1     # likewise
   pose_type: tf

@@ -11,11 +11,15 @@ duration: 60
 defaults:
   model: differential
   radius: 0.125          # from the axle's middle to a rear corner; 0.24 for a Waffle
-  # The rated 0.22 m/s is a wheel's top speed, which driving and turning share. Keep
-  # max_speed + 0.08 max_turn_rate within it (Waffle: max_speed + 0.144 max_turn_rate <= 0.26).
-  max_speed: 0.14
-  max_turn_rate: 1.0
-  max_accel: 1.0         # an estimate: measure how hard yours brakes
+  max_speed: 0.22        # of a wheel, so driving and turning share it; 0.26 for a Waffle
+  wheel_separation: 0.16 # 0.287 for a Waffle
+  max_turn_rate: 1.8
+  # These five are estimates. `safe-dist-cbf report` measures yours from a bag.
+  max_accel: 0.6
+  max_turn_accel: 3.5
+  command_delay: 0.15
+  command_lag: 0.05
+  heading_error: 0.05
   pose_error: 0.03       # an estimate for one short run: odometry drifts past any bound in time
   command_timeout: 0.25  # kept by the watchdog alone
   pose_topic: odom       # /tb1/odom; write /odom if the robot has no namespace

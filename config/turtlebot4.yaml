@@ -4,8 +4,8 @@
 # Give each robot its name as its namespace, and stand it at its `start`. Then, for each:
 #   ros2 service call /tb1/reset_pose irobot_create_msgs/srv/ResetPose
 #   safe-dist-cbf robot turtlebot4.yaml tb1
-# The base refuses to reverse far unless its safety_override is backup_only. Set that only on a
-# floor with no drops, since the cliff sensors face forward.
+# The base refuses to reverse far, so this file never does. To allow it, set the base's
+# safety_override to backup_only, on a floor with no drops: the cliff sensors face forward.
 version: 1
 rate: 20        # as fast as its odometry
 duration: 90
@@ -13,10 +13,16 @@ duration: 90
 defaults:
   model: differential
   radius: 0.175
-  # Driving and turning share the wheels' 0.306 m/s: keep max_speed + 0.117 max_turn_rate within it.
-  max_speed: 0.2
-  max_turn_rate: 0.9
-  max_accel: 0.55        # a wheel brakes at 0.9, and in a turn the outer one has more to lose
+  max_speed: 0.306       # of a wheel, which driving and turning share; 0.46 with safety off
+  wheel_separation: 0.233
+  max_turn_rate: 1.9
+  max_reverse_speed: 0   # see above
+  max_accel: 0.45        # a wheel brakes at 0.9, and in a turn only one of them may have to
+  max_turn_accel: 3.8    # likewise
+  # These three are estimates. `safe-dist-cbf report` measures yours from a bag.
+  command_delay: 0.1
+  command_lag: 0.1
+  heading_error: 0.05
   pose_error: 0.03       # an estimate for one short run: odometry drifts past any bound in time
   command_timeout: 0.5   # the base's own, so it holds even if the computer dies
   pose_topic: odom       # /tb1/odom

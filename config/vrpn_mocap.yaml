@@ -12,13 +12,18 @@ duration: 90
 
 defaults:
   model: differential
-  # turtlebot3.yaml explains these five. For a TurtleBot4, take them from turtlebot4.yaml.
+  # turtlebot3.yaml explains the base's keys. For a TurtleBot4, take them from turtlebot4.yaml.
   radius: 0.125
-  max_speed: 0.14
-  max_turn_rate: 1.0
-  max_accel: 1.0
+  max_speed: 0.22
+  wheel_separation: 0.16
+  max_turn_rate: 1.8
+  max_accel: 0.6
+  max_turn_accel: 3.5
+  command_delay: 0.15
+  command_lag: 0.05
   command_timeout: 0.25
   pose_error: 0.01       # an estimate: calibration error, and how far the body's origin is off
+  heading_error: 0.03    # likewise
   pose_topic: "/vrpn_mocap/{name}/pose"  # a robot whose tracker has another name sets its own
   pose_type: pose_stamped
   pose_frame: world

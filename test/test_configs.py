@@ -52,9 +52,12 @@ def test_topics_are_the_drivers(name):
     ("name", "track", "top_speed"),
     [("turtlebot3", 0.16, 0.22), ("vrpn_mocap", 0.16, 0.22), ("turtlebot4", 0.233, 0.306)],
 )
-def test_no_command_within_the_limits_saturates_a_wheel(name, track, top_speed):
-    for robot in load(name).robots:
-        assert robot.max_speed + robot.max_turn_rate * track / 2 <= top_speed + 1e-9
+def test_the_rated_speed_is_used_and_no_wheel_saturates(name, track, top_speed):
+    frames = simulate(load(name))
+    twists = [tick.decision.twist for frame in frames for tick in frame.ticks]
+    assert max(abs(each.forward) + abs(each.turn) * track / 2 for each in twists) <= top_speed
+    assert max(each.forward for each in twists) > 0.95 * top_speed
+    assert name != "turtlebot4" or min(each.forward for each in twists) >= 0
 
 
 @pytest.mark.parametrize("faults", ["{}", "{loss: 0.2, delay: [0, 0.1], pose_noise: 0.01}"])
