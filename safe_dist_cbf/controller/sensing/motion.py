@@ -125,7 +125,11 @@ class Motion:
         for then, reading in reversed(self._odometer):
             if then <= time:
                 return reading
-        return self._odometer[0][1]
+        # Before the first tick, an earlier incarnation may have been driving at the limits.
+        (first, (path, left, right)), robot = self._odometer[0], self._robot
+        turned = min(robot.turn_limit * (first - time), math.pi)
+        travelled = robot.max_speed * (first - time) if robot.max_speed < math.inf else 0.0
+        return path - travelled, left - turned, right - turned
 
     def since(self, reading: Odometer) -> tuple[float, float]:
         """Bounds on the metres travelled and the radians turned since `reading`."""
