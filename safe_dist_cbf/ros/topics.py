@@ -10,6 +10,7 @@ from safe_dist_cbf.models.robot import Robot
 # In a robot's namespace.
 GOAL = "goal_pose"
 NOMINAL = "cmd_vel_nominal"
+REACH = "watchdog_reach"
 STOP = "stop"
 
 # In the team's namespace.
@@ -21,6 +22,11 @@ DIAGNOSTICS = "/diagnostics"
 WORLD_FRAME = "world"
 
 CONTROLLER, RECORDER, WATCHDOG = "controller", "recorder", "watchdog"
+
+
+def is_ours(node_name: str) -> bool:
+    """Whether a node that reads a command topic is one of this package's, and so no base."""
+    return node_name == CONTROLLER or node_name.endswith((WATCHDOG, RECORDER))
 
 
 def inbox(name: str) -> str:

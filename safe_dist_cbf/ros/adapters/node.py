@@ -120,6 +120,12 @@ class Node:
     def outlet(self, message_type: Any, topic: str, qos: Any) -> Any:
         return self.ros.create_publisher(message_type, topic, qos)
 
+    def subscribers(self, topic: str) -> frozenset[str]:
+        """The ids of an absolute topic's subscribers. rclpy's own query is too slow for a tick."""
+        query = rclpy_implementation.rclpy_get_subscriptions_info_by_topic
+        endpoints = query(self.ros.handle, topic, False)
+        return frozenset(bytes(endpoint["endpoint_gid"]).hex() for endpoint in endpoints)
+
     def now(self) -> float:
         """Seconds on the steady clock, or on /clock, where it is NaN until that is heard."""
         if self._clock is None:

@@ -35,8 +35,7 @@ def explain_base(node: Node, publisher: Any) -> Iterator[str]:
     listeners = [
         listener
         for listener in node.ros.get_subscriptions_info_by_topic(topic)
-        if not listener.node_name.endswith((topics.WATCHDOG, topics.RECORDER))
-        and listener.node_name != topics.CONTROLLER
+        if not topics.is_ours(listener.node_name)
     ]
     if not listeners:
         yield f"no base subscribes to {topic}"

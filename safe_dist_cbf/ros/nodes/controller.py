@@ -15,6 +15,7 @@ from safe_dist_cbf.ros import topics
 from safe_dist_cbf.ros.adapters import floats, wiring
 from safe_dist_cbf.ros.adapters.base import Base
 from safe_dist_cbf.ros.adapters.diagnostics import Diagnostics
+from safe_dist_cbf.ros.adapters.guard import Guard
 from safe_dist_cbf.ros.adapters.node import Node, best_effort, latched, reliable
 from safe_dist_cbf.ros.adapters.orders import Orders
 from safe_dist_cbf.ros.adapters.requests import Requests
@@ -28,10 +29,11 @@ _TICK_HISTORY = 10.0  # Seconds for which a tick can be sent again to a recorder
 _SCENARIO_PERIOD = 5.0
 _RECORDER_TIME = 1.0
 _DISCOVERY_TIME = 2.0
+_STANDING_BY = Status(State.WAITING, "this controller")
 
 
 def serve(node: Node, scenario: Scenario, name: str, watched: bool, recorder: str) -> None:
-    """The first tick waits for the watchdog if `watched`, and for the node `recorder` if named."""
+    """Each tick needs the watchdog if `watched`. The first waits for any node `recorder`."""
     index = scenario.index[name]
     robot = scenario.robots[index]
     cmd_topic = topics.from_robot(robot, robot.topics.cmd_topic)
@@ -49,7 +51,8 @@ class Controller:
     ) -> None:
         self._node, self._scenario, self._base = node, scenario, base
         self._robot = scenario.robots[scenario.index[name]]
-        self._watched, self._recorder = watched, recorder
+        self._guard = Guard(node, base) if watched else None
+        self._recorder = recorder
         node.declare("world_frame", topics.WORLD_FRAME, "The frame of goals and retirements")
         self._sensors = Sensors(node, scenario, self._robot)
         driven = isinstance(scenario.task, External)
@@ -59,7 +62,7 @@ class Controller:
         self._diagnostics = Diagnostics(node, name)
         self._connect(name)
         self._started, self._scenario_sent = time.monotonic(), -math.inf
-        self._status = Status(State.WAITING, "this controller")
+        self._status = _STANDING_BY
         self._incarnation = 0
         self._start_agent()
 
@@ -87,27 +90,24 @@ class Controller:
         self._now = -math.inf
 
     def may_tick(self) -> bool:
-        """Replay needs every tick from the first, so a recorder elsewhere gets time to find us."""
+        if self._guard and self._guard.objection():
+            self._base.command(Twist())
+            self._status = _STANDING_BY
+            return False
         if self._number:
             return True
+        # Replay needs every tick from the first, so a recorder elsewhere gets time to find us.
         looking = time.monotonic() < self._started + _RECORDER_TIME
-        return not self._awaited() and (self._ticks.get_subscription_count() > 0 or not looking)
+        heard = self._ticks.get_subscription_count() > 0
+        return not self._awaits_recorder() and (heard or not looking)
 
-    def _awaited(self) -> str:
-        """The node that must be there before the first tick, or nothing once all have been."""
-        ros = self._node.ros
-        if self._watched:
-            publishers = ros.get_publishers_info_by_topic(self._base.publisher.topic_name)
-            if all(publisher.node_name != topics.WATCHDOG for publisher in publishers):
-                return topics.WATCHDOG
-            self._watched = False
+    def _awaits_recorder(self) -> bool:
         if self._recorder:
-            listeners = ros.get_subscriptions_info_by_topic(self._ticks.topic_name)
+            listeners = self._node.ros.get_subscriptions_info_by_topic(self._ticks.topic_name)
             listed = any(listener.node_name == self._recorder for listener in listeners)
-            if not (listed and self._ticks.get_subscription_count()):
-                return self._recorder
-            self._recorder = ""
-        return ""
+            if listed and self._ticks.get_subscription_count():
+                self._recorder = ""
+        return bool(self._recorder)
 
     def tick(self) -> None:
         inputs = self._gather()
@@ -115,6 +115,7 @@ class Controller:
         # After a stall the command is for where the robot was, and would be held too long.
         delay = self._node.now() - inputs.now
         in_time = 0 <= delay <= self._robot.command_timeout / 4
+        in_time &= not (self._guard and self._guard.overtaken())
         self._base.command(decision.twist if in_time else Twist())
         for recipient, packet in decision.outbox:
             self._outboxes[recipient].publish(floats.pack(packet))
@@ -158,8 +159,10 @@ class Controller:
             yield "use_sim_time is set, and nothing is heard on /clock"
         elif node.paused_for() > _DISCOVERY_TIME:
             yield "/clock has stopped"
-        if awaited := self._awaited():
-            yield f"the {awaited} is not heard"
+        if self._guard and (objection := self._guard.objection()):
+            yield objection
+        if self._awaits_recorder():
+            yield f"the {self._recorder} is not heard"
         if status.state in (State.NO_POSE, State.STALE_POSE):
             yield from sensors.poses.explain()
         elif status.state == State.STALE_SCAN and sensors.scans:

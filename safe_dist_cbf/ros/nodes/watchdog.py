@@ -4,6 +4,7 @@ import time
 
 from safe_dist_cbf.models.geometry import Twist
 from safe_dist_cbf.ros.adapters.base import Base
+from safe_dist_cbf.ros.adapters.guard import Prover
 from safe_dist_cbf.ros.adapters.messages import TWIST_CLASSES
 from safe_dist_cbf.ros.adapters.node import Node, best_effort
 
@@ -19,6 +20,7 @@ def serve(node: Node, topic: str, cmd_type: str, period: float, command_timeout:
     commands = node.inlet(TWIST_CLASSES[cmd_type], topic, best_effort(), raw=True)
     last_command = node.now()
     with Base(node, topic, cmd_type) as base:
+        prover = Prover(node, base)
         for _ in node.beats(step):
             for received in commands.drain():
                 last_command = node.now() if node.simulated else received.arrival
@@ -28,3 +30,4 @@ def serve(node: Node, topic: str, cmd_type: str, period: float, command_timeout:
                 base.command(Twist())
                 last_command = node.now()
                 time.sleep(step)
+            prover.step()
