@@ -191,7 +191,7 @@ class Agent:
     def _drive(self, pose: Pose) -> tuple[Twist, dict[str, float], Reason]:
         nominal, allocator, gate = self._nominal, self._allocator, self._gate
         request, external = nominal.request, nominal.request is not None
-        self.nominal_velocity = velocity = nominal.velocity(self._time(), pose)
+        self.nominal_velocity = velocity = nominal.velocity(self._now, self._time(), pose)
         horizon = allocator.horizon(
             max(allocator.fastest(velocity, external), self._motion.speed.value)
         )
@@ -200,7 +200,7 @@ class Agent:
         proposal = allocator.propose(self._now, pose, bounds, velocity, request, gate)
         verdict = gate.check(pose, proposal.twist, keep_arc=external)
         held_by = _held_by(proposal, verdict)
-        nominal.review(self._now, Feedback(pose, velocity, proposal, held_by, gate, allocator))
+        nominal.review(self._now, Feedback(pose, proposal, held_by, gate))
         return verdict.twist, held_by, self._state(proposal, verdict)
 
     def _unfiltered(self, pose: Pose) -> Vector:
@@ -260,8 +260,8 @@ class Agent:
             return State.OUTSIDE, outside
         if (unheard := self._roster.unheard()) is not None:
             return State.UNHEARD, unheard.robot.name
-        if self._nominal.stuck_on:
-            return State.STUCK, self._nominal.stuck_on
+        if self._nominal.reason:
+            return self._nominal.reason
         if self._nominal.arrived:
             return State.ARRIVED, ""
         return (State.BRAKING, verdict.subject) if verdict.subject else (State.ACTIVE, "")

@@ -35,6 +35,10 @@ class State(IntEnum):
     UNCOMMANDED_MOTION = 33
     LATE_BASE = 34
     NOT_AT_START = 35
+    GIVING_WAY = 46
+    GOAL_COVERED = 47
+    DEADLOCK = 48
+    NO_ROUTE = 49
 
 
 class Drop(IntEnum):
@@ -94,6 +98,10 @@ _STATE_TEXT = {
     State.NOT_FINITE: "stopped: {} gave a number that is not finite",
     State.LATE: "stopped: the tick ran late, so zero was sent in place of its command",
     State.OUTSIDE: "on the wrong side of {}; it will go no further in",
+    State.GIVING_WAY: "giving way to {}",
+    State.GOAL_COVERED: "waiting beside {}, which stands on its goal",
+    State.DEADLOCK: "it and {} block each other. One of them must back away",
+    State.NO_ROUTE: "no way to its goal is wide enough; it gets as near as it can",
 }
 _UNNAMED = {State.BAD_POSE: "pose", State.POSE_JUMP: "pose"}
 _DROP_TEXT = {

@@ -7,7 +7,6 @@ from safe_dist_cbf.controller.allocation.command import Driver, Proposal
 from safe_dist_cbf.controller.allocation.constraints import Constraints
 from safe_dist_cbf.controller.allocation.pair_row import PairRow
 from safe_dist_cbf.controller.allocation.team_row import TeamRow
-from safe_dist_cbf.controller.network.peer import Peer
 from safe_dist_cbf.controller.network.roster import Roster
 from safe_dist_cbf.controller.safety.gate import Gate
 from safe_dist_cbf.controller.safety.ledger import Ledger
@@ -47,10 +46,6 @@ class Allocator:
             tuple([row.y if row else 0.0 for row in rows]),
             tuple([row.multiplier if row else 0.0 for row in rows]),
         )
-
-    def pressure_from(self, peer: Peer, barrier: str) -> float:
-        """By how many m/s this robot holds `peer` back."""
-        return self._pair_rows[peer.index][barrier].peer_multiplier
 
     def adapt(self, now: float, started: bool) -> None:
         if not started:

@@ -4,10 +4,12 @@ import math
 
 from safe_dist_cbf.controller.events import Request
 from safe_dist_cbf.controller.network.roster import Roster
+from safe_dist_cbf.controller.nominal.deadlock import DeadlockWatch
 from safe_dist_cbf.controller.nominal.feedback import Feedback
+from safe_dist_cbf.controller.nominal.navigator import Navigator
 from safe_dist_cbf.controller.nominal.progress import Progress
-from safe_dist_cbf.controller.nominal.unstick import Unstick
-from safe_dist_cbf.controller.status import NotFiniteError
+from safe_dist_cbf.controller.nominal.traffic import Traffic
+from safe_dist_cbf.controller.status import NotFiniteError, State
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models import kinematics_of
 from safe_dist_cbf.models.geometry import Pose, Twist, Vector, is_plausible
@@ -20,10 +22,10 @@ _NO_REQUEST = Twist()
 
 
 class NominalController:
-    """Runs the task.
+    """Runs the task, and with `unstick` leads the robot round what is in its way.
 
-    `request` is the twist to filter, or None if the task is not `external`. `stuck_on` names
-    what has long kept the robot from its goal, or is empty.
+    `request` is the twist to filter, or None if the task is not `external`. `reason` is why the
+    robot is not getting to its goal, if there is anything to say.
     """
 
     def __init__(self, team: Team, robot: Robot, roster: Roster) -> None:
@@ -31,19 +33,23 @@ class NominalController:
         self._robot, self._roster, self._kinematics = robot, roster, kinematics_of(robot)
         self._external = task if isinstance(task, External) else None
         self._speed = min(task.speed, robot.max_speed)
-        self._unstick: Unstick | None = None
-        if task.unstick and not self._external and team.coordination.law != "none":
-            self._unstick = Unstick(robot, team.index[robot.name], task.tolerance, team.rate)
+        self._deadlock: DeadlockWatch | None = None
+        self._navigator: Navigator | None = None
+        if self._external:
+            self._deadlock = DeadlockWatch(robot, Traffic(team, robot, roster))
+        elif task.unstick and team.coordination.law != "none":
+            self._navigator = Navigator(team, robot, Traffic(team, robot, roster), self._speed)
         self._progress = Progress(task.tolerance / 4)
         self._requested_at = -math.inf
         self._distance = math.inf
         self._broke_ranks = self.arrived = False
-        self._blocker = self.stuck_on = ""
+        self._blocker = ""
+        self.reason: tuple[State, str] | None = None
         self.request = _NO_REQUEST if self._external else None
         self.goal = robot.goal or (robot.start.x, robot.start.y)
 
     def sight(self) -> float:
-        return -math.inf if self._unstick is None else self._unstick.sight()
+        return -math.inf if self._navigator is None else self._navigator.sight()
 
     def set_goal(self, goal: Vector) -> None:
         self.goal, self._broke_ranks = goal, False
@@ -60,36 +66,43 @@ class NominalController:
     def lacks_request(self, now: float) -> bool:
         return self._external is not None and not now - self._requested_at <= self._external.timeout
 
-    def velocity(self, time: float, pose: Pose) -> Vector:
-        """The nominal velocity in the world frame."""
+    def velocity(self, now: float, time: float, pose: Pose) -> Vector:
+        """In the world frame. `now` is on the robot's clock, and `time` on the team's."""
         x, y = self._task.velocity(self._situation(time, pose))
         if not math.isfinite(x + y):
             raise NotFiniteError("")
-        velocity = self._capped(float(x), float(y))
-        self._distance = math.hypot(self.goal[0] - pose.x, self.goal[1] - pose.y)
+        position, goal, velocity = complex(pose.x, pose.y), complex(*self.goal), complex(x, y)
+        self._distance = abs(goal - position)
         self.arrived = self._distance <= self._task.tolerance and self._robot.goal is not None
-        if self._unstick is None:
-            return velocity
-        # A follower whose formation is whole has nowhere to go, however far off its goal is.
-        x, y = self._unstick.bend(velocity, math.hypot(x, y) / self._task.gain)
-        return self._capped(x, y)
+        if self._navigator is not None:
+            velocity = self._navigator.steer(now, time, position, goal, velocity)
+        return self._capped(velocity.real, velocity.imag)
 
     def review(self, now: float, feedback: Feedback) -> None:
         """Learn from what the barriers made of the nominal velocity."""
-        if (unstick := self._unstick) is not None:
-            unstick.review(now, self._distance, feedback)
-            self._broke_ranks |= unstick.struggling
-        if self.arrived or self._external:
-            self.pause()
+        if self._deadlock is not None:
+            teammate = self._deadlock.review(now, feedback)
+            self.reason = (State.DEADLOCK, teammate) if teammate else None
+            return
+        self.reason, to_go = None, self._distance
+        if (navigator := self._navigator) is not None:
+            navigator.review(now, feedback)
+            self._broke_ranks |= navigator.struggles
+            self.reason, to_go = navigator.reason(), navigator.to_go
+        if self.arrived:
+            self.reason = None
+        if self.arrived or (self.reason and self.reason[0] != State.NO_ROUTE):
+            self._progress.forget()
         else:
-            self._look_for_blocker(now, feedback.held_by)
+            self._look_for_blocker(now, to_go, feedback.held_by)
 
     def pause(self) -> None:
         """Time spent stopped for another reason is not time spent stuck."""
         self._progress.forget()
-        self.stuck_on = ""
-        if self._unstick is not None:
-            self._unstick.start_afresh()
+        self.reason = None
+        for part in (self._navigator, self._deadlock):
+            if part is not None:
+                part.pause()
 
     def _situation(self, time: float, pose: Pose) -> Situation:
         neighbours = []
@@ -100,13 +113,14 @@ class NominalController:
         request = self.request or _NO_REQUEST
         return Situation(time, self._robot, pose, self.goal, neighbours, alone, request)
 
-    def _look_for_blocker(self, now: float, held_by: dict[str, float]) -> None:
-        stalled_for = self._progress.stalled_for(now, self._distance)
+    def _look_for_blocker(self, now: float, to_go: float, held_by: dict[str, float]) -> None:
+        stalled_for = self._progress.stalled_for(now, to_go)
         if not stalled_for:
             self._blocker = ""
         elif held_by:
             self._blocker = max(held_by, key=held_by.__getitem__)
-        self.stuck_on = self._blocker if stalled_for > _STUCK_SECONDS else ""
+        if stalled_for > _STUCK_SECONDS and self._blocker:
+            self.reason = State.STUCK, self._blocker
 
     def _capped(self, x: float, y: float) -> Vector:
         speed = math.hypot(x, y)

@@ -9,6 +9,7 @@ from safe_dist_cbf.controller.safety.hazards import GUARD, Disc, Hazard, Segment
 
 RIGHT, LEFT = -1, 1
 GREATEST_TURN = 2.6
+_BERTH = 0.3
 _STUBBORNNESS = 1.0
 _WHEN_ENCLOSED = 1.6
 
@@ -24,7 +25,6 @@ class Shape(NamedTuple):
     radius: float
     solid: bool
     moving: bool = False
-    yields: bool = False
 
 
 def shape_of(hazard: Hazard, peer: Peer | None = None) -> Shape:
@@ -33,23 +33,8 @@ def shape_of(hazard: Hazard, peer: Peer | None = None) -> Shape:
         radius = hazard.radius + hazard.distance * hazard.bearing_error
     elif isinstance(hazard, Surface) and hazard.curvature and not hazard.bends:
         radius = max(1 / hazard.curvature - clearance, GUARD)
-    moving, yields = (peer.is_under_way(), not peer.standing) if peer else (False, False)
-    return Shape(hazard.bearing, clearance, radius, hazard.barrier.solid, moving, yields)
-
-
-class Strategy(NamedTuple):
-    """Look `foresight` seconds ahead, and give each shape a `berth` of so many radians.
-
-    Give up after `seconds` without progress. With no fixed `side` the robot takes the shorter
-    way, except that it keeps right of moving traffic, as the traffic will.
-    One that `shoves` counts on every shape that `yields` to make room.
-    """
-
-    seconds: float
-    foresight: float
-    berth: float
-    side: int = 0
-    shoves: bool = False
+    moving = peer is not None and peer.is_under_way()
+    return Shape(hazard.bearing, clearance, radius, hazard.barrier.solid, moving)
 
 
 def detour(
@@ -57,28 +42,26 @@ def detour(
     course: float,
     to_go: float,
     reach: float,
-    strategy: Strategy,
     side: int,
 ) -> tuple[int, float]:
     """The side to pass on and the angle to turn by, so that the next `reach` metres are clear.
 
     `shapes` are those within `reach`. The goal lies `to_go` metres along `course`. `side` is the
-    last choice, or 0; it is 0 in the result if `course` itself is clear.
+    last choice, or 0; it is 0 in the result if `course` itself is clear. The robot takes the
+    shorter way, except that it keeps right of moving traffic, as the traffic will.
     """
     shadows = []
     blocked = by_traffic = False
     for shape in shapes:
-        if shape.yields and strategy.shoves:
-            continue
         middle = math.remainder(shape.bearing - course, math.tau)
         if not (shape.solid and _covers_goal(shape, middle, to_go)):
-            half = _half_width(shape, reach, strategy.berth)
+            half = _half_width(shape, reach)
             shadows.append((middle, half))
             if shape.solid and abs(middle) < half:
                 blocked, by_traffic = True, by_traffic or shape.moving
     if not blocked:
         return 0, 0.0
-    sides = [strategy.side] if strategy.side else [RIGHT] if by_traffic else [RIGHT, LEFT]
+    sides = [RIGHT] if by_traffic else [RIGHT, LEFT]
     gaps = {each: turn for each in sides if (turn := _first_gap(shadows, each)) <= GREATEST_TURN}
     if not gaps:
         return side if side in sides else sides[0], _WHEN_ENCLOSED
@@ -93,7 +76,7 @@ def _covers_goal(shape: Shape, angle: float, to_go: float) -> bool:
     return distance**2 + to_go**2 - 2 * distance * to_go * math.cos(angle) < shape.radius**2
 
 
-def _half_width(shape: Shape, reach: float, berth: float) -> float:
+def _half_width(shape: Shape, reach: float) -> float:
     """Half the angle within which a path of length `reach` runs into the shape, plus a berth."""
     clearance, radius = max(shape.clearance, 0.0), shape.radius
     if radius == math.inf:
@@ -103,7 +86,7 @@ def _half_width(shape: Shape, reach: float, berth: float) -> float:
         half = math.asin(radius / distance)
     else:
         half = math.acos(min((distance**2 + reach**2 - radius**2) / (2 * distance * reach), 1.0))
-    return half + berth * (1 - clearance / reach)
+    return half + _BERTH * (1 - clearance / reach)
 
 
 def _first_gap(shadows: list[tuple[float, float]], side: int) -> float:

@@ -11,7 +11,7 @@ from safe_dist_cbf.ros.adapters.node import Node, reliable
 
 _LEVELS = {
     **dict.fromkeys(State, DiagnosticStatus.ERROR),
-    **dict.fromkeys((State.ACTIVE, State.ARRIVED), DiagnosticStatus.OK),
+    **dict.fromkeys((State.ACTIVE, State.ARRIVED, State.GIVING_WAY), DiagnosticStatus.OK),
     **dict.fromkeys(
         (
             State.WAITING,
@@ -21,6 +21,9 @@ _LEVELS = {
             State.RETIRED,
             State.BRAKING,
             State.STUCK,
+            State.GOAL_COVERED,
+            State.NO_ROUTE,
+            State.DEADLOCK,
             State.OVERDRAWN,
         ),
         DiagnosticStatus.WARN,

@@ -1,0 +1,96 @@
+"""Keeps a robot's route to its goal up to date as teammates park, leave and die."""
+
+import math
+from collections.abc import Iterable
+
+from safe_dist_cbf.controller.nominal.floor import FreeSpace
+from safe_dist_cbf.controller.nominal.intent import Mode
+from safe_dist_cbf.controller.nominal.path import Disc
+from safe_dist_cbf.controller.nominal.planner import Planner
+from safe_dist_cbf.controller.nominal.route import Route
+from safe_dist_cbf.controller.nominal.traffic import Teammate
+
+_SECONDS_BETWEEN_SEARCHES = 1.0
+_MOST_PARKED = 24
+_MOST_REMEMBERED = 80
+_LAST_RESORT = 1e3
+"""The toll, in m, of what will not move. A route runs into it only if there is no other."""
+
+# In sizes of the robot.
+_PARKED_TOLL = 8
+_ASKING_DISTANCE = 5
+_LOOK = 2
+
+
+class Journey:
+    """It searches the roadmap only when the route has failed, and at most once a second.
+
+    `to_go` falls as the robot gains ground, and does not jump when the route changes.
+    `must_ask` says that the route leads through a parked teammate just ahead.
+    """
+
+    def __init__(self, space: FreeSpace, planner: Planner, goal: complex) -> None:
+        self._space, self._planner, self.goal = space, planner, goal
+        self.route = Route([goal])
+        self.to_go, self.must_ask = math.inf, False
+        self._next_search, self._offset, self._outdated = -math.inf, 0.0, True
+        self._next_look, self._looked_from = -math.inf, goal
+        self._fixed: set[int] = set()
+        self._entered: set[int] = set()
+        self._remembered: dict[tuple[int, int], Disc] = {}
+
+    def remember(self, obstacles: Iterable[tuple[complex, float]]) -> None:
+        """Plan round these centres and radii from now on, though the floor does not show them."""
+        known, size = self._remembered, self._space.size
+        for centre, radius in obstacles:
+            if (key := (round(centre.real / size), round(centre.imag / size))) not in known:
+                known[key], self._outdated = Disc(centre, radius, _LAST_RESORT), True
+        for key in list(known)[:-_MOST_REMEMBERED]:
+            del known[key]
+
+    def update(self, now: float, position: complex, teammates: list[Teammate]) -> None:
+        discs = self._discs(position, teammates)
+        fixed = {index for index, disc in discs.items() if disc.toll == _LAST_RESORT}
+        avoided = [disc for index, disc in discs.items() if index not in self._entered]
+        if now >= self._next_look or abs(position - self._looked_from) > _LOOK * self._space.size:
+            self._next_look, self._looked_from = now + _SECONDS_BETWEEN_SEARCHES, position
+            obstacles = [*avoided, *self._remembered.values()]
+            self._outdated |= not self.route.straighten(position, self._space, obstacles)
+        failed = any(self._runs_into(disc, position) for disc in avoided)
+        changed = self._outdated or self._fixed - fixed or (fixed - self._fixed) & self._entered
+        if (failed or changed) and now >= self._next_search:
+            self._next_search, self._fixed, self._outdated = (
+                now + _SECONDS_BETWEEN_SEARCHES,
+                fixed,
+                False,
+            )
+            self._search(position, discs)
+        self.to_go = self.route.remaining(position) + self._offset
+        self.must_ask = any(
+            abs(discs[index].centre - position) < _ASKING_DISTANCE * self._space.size
+            and self._runs_into(discs[index], position)
+            for index in (self._entered & discs.keys()) - fixed
+        )
+
+    def _search(self, position: complex, discs: dict[int, Disc]) -> None:
+        route = self._planner.route(
+            position, self.goal, [*discs.values(), *self._remembered.values()]
+        )
+        self._offset += self.route.remaining(position) - route.remaining(position)
+        self.route = route
+        self._entered = {index for index, disc in discs.items() if route.enters(disc, position)}
+
+    def _runs_into(self, disc: Disc, position: complex) -> bool:
+        """A taut route grazes the discs that it avoids, so a graze does not count."""
+        return self.route.enters(disc._replace(radius=0.9 * disc.radius), position)
+
+    def _discs(self, position: complex, teammates: list[Teammate]) -> dict[int, Disc]:
+        """Round each teammate that stands. None holds the goal, or every route would enter it."""
+        parked = [each for each in teammates if each.mode in (Mode.PARKED, Mode.WAITING)]
+        parked.sort(key=lambda each: abs(each.position - position))
+        tolls = [(each, _PARKED_TOLL * self._space.size) for each in parked[:_MOST_PARKED]]
+        tolls += [(each, _LAST_RESORT) for each in teammates if each.mode == Mode.FIXED]
+        return {
+            peer.index: Disc(there, min(separation, 0.99 * abs(self.goal - there)), toll)
+            for (peer, there, _, _, separation), toll in tolls
+        }

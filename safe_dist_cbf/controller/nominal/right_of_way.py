@@ -1,0 +1,189 @@
+"""Who goes first where two robots cannot pass.
+
+A robot claims its route through a narrow passage, or wherever teammates hold it up. Claims are
+served in the order of their tickets. A robot in the way of an earlier claim retreats to a refuge,
+and claims the way there with the same priority. This is the priority inheritance of PIBT (Okumura
+et al.), without a grid or turns.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from safe_dist_cbf.controller.nominal.floor import FreeSpace
+from safe_dist_cbf.controller.nominal.intent import CORNERS, Intent, Mode
+from safe_dist_cbf.controller.nominal.passage import MOUTH, Passage, next_passage
+from safe_dist_cbf.controller.nominal.path import Path, Stations
+from safe_dist_cbf.controller.nominal.refuge import Retreat
+from safe_dist_cbf.controller.nominal.route import Route
+from safe_dist_cbf.controller.nominal.traffic import Claim, Priority, Teammate
+
+_HEAD_START = 1e6
+"""Seconds by which a robot inside a passage outranks those outside, and a cornered one those."""
+_APPROACH = 8
+"""In sizes of the robot: how far ahead it claims."""
+_NOWHERE = complex(math.inf)
+
+# In manoeuvres.
+_GIVING_UP = 5
+_CONVOY = 8
+
+
+class Need(NamedTuple):
+    """`time` is the team's. `held_up` says that a teammate is in the way, and must be asked."""
+
+    time: float
+    position: complex
+    route: Route
+    parked: bool
+    stalled_for: float
+    held_up: bool
+
+    @property
+    def path(self) -> Path:
+        return Path([self.position, *self.route.corners])
+
+
+class RightOfWay:
+    """`intent` is what to announce. While the robot gives way, `retreat.route` leads it.
+
+    Two robots need `separation` metres between their centres to pass.
+    """
+
+    def __init__(
+        self,
+        me: int,
+        space: FreeSpace,
+        retreat: Retreat,
+        separation: float,
+        speed: float,
+        manoeuvre: float,
+    ) -> None:
+        self._me, self._space, self.retreat = me, space, retreat
+        self._separation, self._speed, self._manoeuvre = separation, speed, manoeuvre
+        self.reset()
+
+    def reset(self) -> None:
+        self.intent = Intent()
+        self.retreat.end()
+        self._ticket, self._gave_up_at = math.inf, -math.inf
+        self._passage: Passage | None = None
+        self._found_none: tuple[Route | None, complex] = None, _NOWHERE
+        self._last_inside = self._last_held_up = _NOWHERE
+
+    @property
+    def gives_way(self) -> bool:
+        return self.intent.mode >= Mode.CORNERED
+
+    @property
+    def is_queued(self) -> bool:
+        return self._ticket < math.inf
+
+    @property
+    def in_passage(self) -> bool:
+        return self._passage is not None and self._passage.entry <= 2 * self._space.size
+
+    def update(self, need: Need, teammates: list[Teammate], claims: list[Claim]) -> None:
+        if self.intent.mode == Mode.CORNERED:
+            # The other is backing away now, and claims nothing of its own until this one is out.
+            self.retreat.follow(need.time, need.position)
+            self._ticket = need.time
+            self.intent = self._retreating(need, self.intent.about, self.intent.rank, 0.0)
+            return
+        own = self._own_claim(need)
+        priority = Priority(own.rank if own.corners else math.inf, self._me)
+        binding = [
+            claim
+            for claim in claims
+            if self._outranks(claim, priority) and self._conflicts(claim, need)
+        ]
+        if binding:
+            rank, leader, _ = min(claim.priority for claim in binding)
+            there = next(each.position for each in teammates if each.peer.index == leader)
+            inherited = Priority(rank, leader, abs(there - need.position))
+            self.retreat.update(need.time, need.position, inherited, binding, claims, teammates)
+            self.intent = self._retreating(need, leader, need.time - 2 * _HEAD_START, own.length)
+        elif not self.retreat.lingers(need.time):
+            self.intent = own
+            self.retreat.end()
+
+    def _own_claim(self, need: Need) -> Intent:
+        """What the robot would announce if nobody outranked it."""
+        time, position, size = need.time, need.position, self._space.size
+        passage = self._passage = self._next_passage(need)
+        if self.gives_way or need.parked:
+            self._last_inside = self._last_held_up = _NOWHERE
+        else:
+            self._last_inside = position if passage and passage.entry <= size else self._last_inside
+            self._last_held_up = position if need.held_up else self._last_held_up
+        inside = abs(position - self._last_inside) < MOUTH * size
+        insists = abs(position - self._last_held_up) < MOUTH * size
+        if need.parked or not (passage or inside or insists or self.gives_way):
+            self._ticket = math.inf
+            return Intent(Mode.PARKED if need.parked else Mode.DRIVING)
+        if self._ticket == math.inf:
+            # The time at which it would get to the passage. One that had to make room is last.
+            ahead = 2 * _APPROACH * size if self.gives_way else passage.entry if passage else 0.0
+            self._ticket = time + ahead / self._speed
+        if min(need.stalled_for, time - self._gave_up_at) > _GIVING_UP * self._manoeuvre:
+            # A robot that cannot use its turn must not keep the others from theirs.
+            self._ticket = self._gave_up_at = time
+        in_favour = inside and self._gave_up_at < time - need.stalled_for
+        length = max((passage.exit if passage else 0.0) + MOUTH * size, insists * _APPROACH * size)
+        mode = Mode.INSISTING if insists else Mode.CLAIMING if passage or inside else Mode.DRIVING
+        rank = self._ticket - in_favour * _HEAD_START
+        return Intent(mode, -1, rank, length, need.route.corners[:CORNERS])
+
+    def _next_passage(self, need: Need) -> Passage | None:
+        if need.parked or self._space.is_open or not self._separation:
+            return None
+        route, where = self._found_none
+        if route is need.route and abs(need.position - where) < 2 * self._space.size:
+            return None
+        # A robot that is in the queue stays in it, though it may have to back away.
+        within = _APPROACH * self._space.size * (1 if self._ticket == math.inf else 2)
+        length = need.route.remaining(need.position)
+        passage = next_passage(self._space, need.path, length, within, self._separation)
+        if passage is None:
+            self._found_none = need.route, need.position
+        return passage
+
+    def _outranks(self, claim: Claim, priority: Priority) -> bool:
+        if claim.intent.mode == Mode.WAITING:
+            # Others may follow the robot that it waits for, until it has waited for long.
+            overdue = claim.priority.rank + _CONVOY * self._manoeuvre < priority.rank
+            return overdue and self._passage is not None
+        return claim.priority < priority
+
+    def _conflicts(self, claim: Claim, need: Need) -> bool:
+        """Whether this robot, on its route, would keep the claim's holder from its own."""
+        size, passage, route = self._space.size, self._passage, need.route
+        remaining = route.remaining(need.position)
+        parts = [passage.stations] if passage else []
+        if claim.is_urgent:
+            parts.append(
+                need.path.stations(np.arange(0, min(MOUTH * size, remaining) + 1e-9, size))
+            )
+        parts.append(Stations(np.array([route.end]), np.ones(1), np.array([remaining])))
+        mine = Stations(*map(np.concatenate, zip(*parts, strict=True)))
+        theirs = claim.path.nearest(mine.points)
+        opposed = (mine.headings * theirs.headings.conj()).real < 0.5
+        # Going the same way, it hinders only if it would get there first and slowly, or abreast.
+        lead, abreast = theirs.along - mine.along, 0.8 * claim.holder.limit + size * self.gives_way
+        slow = need.parked or self.gives_way or need.stalled_for > self._manoeuvre / 2
+        hinders = opposed | ((lead > -abreast) & ((lead < abreast) | (claim.is_urgent and slow)))
+        # Or if it is about to park there, before the holder has passed.
+        soon = max(_APPROACH * size, passage.exit + MOUTH * size if passage else 0.0)
+        hinders[-1] = lead[-1] > -abreast and remaining <= soon
+        return bool((claim.covers(mine.points, theirs) & hinders).any())
+
+    def _retreating(self, need: Need, leader: int, cornered_rank: float, length: float) -> Intent:
+        """At the refuge it announces its own route again, and the `length` that it waits for."""
+        route, ticket = self.retreat.route, min(self._ticket, need.time + _HEAD_START)
+        if route is None:
+            return Intent(Mode.WAITING, leader, ticket, length, need.route.corners[:CORNERS])
+        mode, rank = (
+            (Mode.CORNERED, cornered_rank) if self.retreat.cornered else (Mode.RETREATING, ticket)
+        )
+        return Intent(mode, leader, rank, route.remaining(need.position), route.corners[:CORNERS])

@@ -1,0 +1,139 @@
+"""Teammates as routing sees them: who stands in the way, and who claims which stretch of floor."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from safe_dist_cbf.controller.network.peer import Peer
+from safe_dist_cbf.controller.network.roster import SLOWEST_BEACON, Roster
+from safe_dist_cbf.controller.nominal.floor import size_of
+from safe_dist_cbf.controller.nominal.intent import Announcement, Intent, IntentSection, Mode
+from safe_dist_cbf.controller.nominal.path import Path, Stations
+from safe_dist_cbf.controller.team import Team
+from safe_dist_cbf.models.robot import Robot
+
+_STANDING = Intent(Mode.FIXED)
+_SIGHT = 30
+_CLAIM_LIFE = 1.5 * SLOWEST_BEACON
+_CLAIMS = frozenset(mode for mode in Mode if mode >= Mode.CLAIMING)
+
+
+class Teammate(NamedTuple):
+    """Centres `limit` metres apart touch, and pass in comfort at `separation`."""
+
+    peer: Peer
+    position: complex
+    mode: float
+    limit: float
+    separation: float
+
+
+class Priority(NamedTuple):
+    """The lower goes first.
+
+    A robot that retreats inherits the `rank` of the `leader` that it retreats from. Among those,
+    the one at less `distance` from the leader goes first, which passes the demand down a queue.
+    """
+
+    rank: float
+    leader: int
+    distance: float = 0.0
+
+
+class Claim(NamedTuple):
+    priority: Priority
+    holder: Teammate
+    intent: Intent
+    path: Path
+
+    @property
+    def is_urgent(self) -> bool:
+        """Whether it must be cleared even where there would be room to go round."""
+        return self.intent.mode not in (Mode.CLAIMING, Mode.WAITING)
+
+    @property
+    def ends_in_a_stop(self) -> bool:
+        at_goal = abs(self.intent.corners[-1] - complex(*self.holder.peer.goal)) < 0.02
+        return at_goal or self.intent.mode == Mode.CORNERED
+
+    def covers(self, points: np.ndarray, nearest: Stations) -> np.ndarray:
+        """Whether a robot at each point is in the way. One behind the holder is not."""
+        _, _, _, limit, separation = self.holder
+        width = separation if self.is_urgent else (limit + separation) / 2
+        ahead = (nearest.along > 0.0) & (nearest.along < self.intent.length + width)
+        return np.asarray(ahead & (abs(points - nearest.points) < width))
+
+
+class Traffic:
+    """Adds the intent section to each link. Without a barrier between robots there is none."""
+
+    def __init__(self, team: Team, robot: Robot, roster: Roster) -> None:
+        self._robot, self._roster, self._me = robot, roster, team.index[robot.name]
+        self._own = Announcement(complex(*team.robots[0].start[:2]))
+        self._sight = _SIGHT * size_of(robot)
+        self._links: dict[int, tuple[Peer, IntentSection, float, float]] = {}
+        apart = [barrier for barrier in team.pair_barriers if barrier.side > 0]
+        for index, peer in roster.peers.items() if apart else ():
+            limit = max(barrier.limit(robot, peer.robot) for barrier in apart)
+            gap = sum(0.01 + each.pose_error + 0.15 * size_of(each) for each in (robot, peer.robot))
+            section = IntentSection(self._own)
+            peer.sections.append(section)
+            self._links[index] = peer, section, limit, limit + gap
+        self.widest = max((link[3] for link in self._links.values()), default=0.0)
+        """The greatest separation from any teammate."""
+
+    def look(self, now: float, position: complex) -> list[Teammate]:
+        """Those that are near, will never move, or make a claim."""
+        seen = []
+        for peer, section, limit, separation in self._links.values():
+            there = complex(peer.x, peer.y)
+            if peer.standing:
+                limit += peer.reach(now) + self._robot.pose_error
+                seen.append(
+                    Teammate(peer, there, Mode.FIXED, limit, limit + size_of(self._robot) / 8)
+                )
+            elif section.mode >= Mode.FIXED or abs(there - position) < self._sight:
+                mode = section.mode if now - peer.arrived_at < _CLAIM_LIFE else Mode.FIXED
+                seen.append(Teammate(peer, there, mode, limit, separation))
+        return seen
+
+    def claims(self, teammates: list[Teammate], position: complex) -> Iterator[Claim]:
+        """Those that could reach this robot, and are not made on its own behalf."""
+        claimants = {each.peer.index: each for each in teammates if each.mode in _CLAIMS}
+        for index, holder in claimants.items():
+            intent = self._links[index][1].intent
+            if abs(holder.position - position) > intent.length + self._sight / 2:
+                continue
+            priority = Priority(intent.rank, index)
+            if intent.mode == Mode.RETREATING:
+                # The rank is read from the leader itself, so it cannot outlive the leader's claim.
+                if (leader := claimants.get(intent.about)) is None:
+                    continue
+                rank = self._links[intent.about][1].intent.rank
+                priority = Priority(rank, intent.about, abs(leader.position - holder.position))
+            yield Claim(priority, holder, intent, Path([holder.position, *intent.corners]))
+
+    def announce(self, intent: Intent, position: complex) -> None:
+        """Also wakes the far teammates whom a claim concerns, or who must hear of a change."""
+        before = self._own.intent
+        if intent != before:
+            self._own.say(intent)
+        if intent.mode in _CLAIMS or intent[:2] != before[:2]:
+            reach = max(intent.length, before.length) + self._sight / 3
+            for index, (peer, *_) in self._links.items():
+                if abs(complex(peer.x, peer.y) - position) < reach:
+                    self._roster.awake[index] = peer
+
+    def stand(self) -> None:
+        """Withdraw any claim, and say that this robot will not make room."""
+        if self._own.intent != _STANDING:
+            self._own.say(_STANDING)
+
+    def name_if_blocked_by_me(self, index: int) -> str:
+        """That teammate's name if it says that this robot blocks it, or blocks one that does."""
+        link, chain = index, set()
+        while link in self._links and link not in chain:
+            chain.add(link)
+            link = self._links[link][1].about
+        return self._links[index][0].robot.name if link == self._me else ""
