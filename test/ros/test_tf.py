@@ -22,6 +22,7 @@ pytest.importorskip("rclpy")
 from geometry_msgs.msg import PoseStamped, Twist, Vector3
 from ros.lab import stamp
 from sensor_msgs.msg import LaserScan
+from std_msgs.msg import Bool
 
 BURGER = {
     "model": "differential",
@@ -109,6 +110,9 @@ def test_on_a_shared_tf_a_missing_or_ceased_link_is_named(tf, start, lab, tmp_pa
     wait_for(lambda: not base.moving)
     assert max(sent for sent, *twist in base.commands if any(twist)) < ceased + 2.5 + 0.3 + 0.25
 
+    resumes = lab.node.create_publisher(Bool, "/a/stop", 1)
+    lab.node.create_timer(0.3, lambda: resumes.publish(Bool(data=False)))  # As `topic pub` repeats.
+    wait_for(resumes.get_subscription_count)
     base.correcting = True
     wait_for(lambda: base.moving)
     lab.publish("/a/goal_pose", goal("dock", 0.0, 0.0))

@@ -7,6 +7,8 @@ from typing import NamedTuple, TextIO
 
 from safe_dist_cbf.controller.agent import Agent
 from safe_dist_cbf.controller.events import Decision, Tick
+from safe_dist_cbf.controller.late_tick import as_late
+from safe_dist_cbf.controller.status import State
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.models.geometry import Twist
 from safe_dist_cbf.recording.progress_bar import advance, progress_bar
@@ -102,7 +104,9 @@ class Replay:
 
     def _apart(self) -> Iterator[Comparison]:
         for agent, (time, tick, _) in self._unbroken():
-            yield Comparison(time, tick, agent.step(*tick.inputs))
+            decision = agent.step(*tick.inputs)
+            late = tick.decision.status.state == State.LATE
+            yield Comparison(time, tick, as_late(agent, decision) if late else decision)
 
     def _together(self) -> Iterator[Comparison]:
         """Ticks of one number make a round, which needs every robot."""

@@ -39,9 +39,10 @@ class Frames:
         self._located: float | None = None
 
     def forget(self) -> None:
-        """Start afresh with the publishers' clocks."""
+        """Start afresh with the clocks that seem late. Others would only lose a message."""
         for source in self._sources.values():
-            source.forget()
+            if source.late:
+                source.forget()
 
     def pose(self) -> Pose | None:
         """The base in `map_frame` and when it was there, if that is new."""

@@ -8,6 +8,7 @@ from std_msgs.msg import Float64MultiArray, String
 
 from safe_dist_cbf.controller.agent import Agent
 from safe_dist_cbf.controller.events import Action, Inputs, Tick
+from safe_dist_cbf.controller.late_tick import as_late
 from safe_dist_cbf.controller.status import State, Status
 from safe_dist_cbf.models.geometry import Twist
 from safe_dist_cbf.recording.tick_record import encode_tick
@@ -111,12 +112,14 @@ class Controller:
 
     def tick(self) -> None:
         inputs = self._gather()
-        decision = self._agent.step(*inputs)
+        decision = intended = self._agent.step(*inputs)
         # After a stall the command is for where the robot was, and would be held too long.
         delay = self._node.now() - inputs.now
         in_time = 0 <= delay <= self._robot.command_timeout / 4
         in_time &= not (self._guard and self._guard.overtaken())
-        self._base.command(decision.twist if in_time else Twist())
+        if not in_time:
+            decision = as_late(self._agent, intended)
+        self._base.command(decision.twist)
         for recipient, packet in decision.outbox:
             self._outboxes[recipient].publish(floats.pack(packet))
         if self._ticks.get_subscription_count():
@@ -124,7 +127,8 @@ class Controller:
             self._ticks.publish(floats.pack(encode_tick(self._scenario, tick)))
         self._rivals.note(decision.twist)
         self._number += 1
-        self._status = decision.status
+        # A robot that stands anyway has a better reason to give.
+        self._status = (decision if any(intended.twist) else intended).status
 
     def _gather(self) -> Inputs:
         sensors = self._sensors
