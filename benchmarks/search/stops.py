@@ -12,18 +12,19 @@ from types import ModuleType
 from typing import NamedTuple
 
 from benchmarks.search.engine import Objects, rewritten
-from safe_dist_cbf.controller.events import Action
+from safe_dist_cbf.controller.events import Action, Order
 from safe_dist_cbf.controller.safety import orders
 
 _NAMES = "ABC"
+_ORDERS = ((Action.STOP, Action.RESUME), (Action.STOP_TEAM, Action.RESUME_TEAM))
 
 WEAKENINGS = {
     "each stop has a new count": ("count + 1.0 + count % 2.0", "count + 1.0 - count % 2.0"),
     "a stop belongs to one life": ("(action, self._me, self._life)", "(action, self._me, 0.0)"),
     "a stop belongs to one robot": ("(action, self._me, self._life)", "(action, 0, self._life)"),
     "the larger entry holds": ("if value > self._entries", "if value != self._entries"),
-    "a resume is for one kind of stop": (" if key[0] == action]", "]"),
-    "the digest covers the counts": ("numbers = self.entries()", "numbers = self.entries()[:3]"),
+    "a resume is for one kind of stop": (" if key[0] == _RESUMES[action]]", "]"),
+    "the digest covers every entry": ("sha256(data)", "sha256(data[:24])"),
     "the disk keeps the stops": ("[*self._stops(), *goals]", "goals"),
 }
 
@@ -63,15 +64,13 @@ class _Robot:
     stops: frozenset[Stop] = frozenset()
 
     def obey(self, stop: Stop | None, action: Action) -> None:
-        if stop is None:
-            self.book.resume(action)
-        else:
-            self.book.stop(action)
+        self.book.obey(Order(action), {})
+        if stop:
             self.stops |= {stop}
 
     def write(self, to: int, digest: float) -> Packet:
         """It knows the recipient's digest at once, and so sends the least that a real one would."""
-        entries = () if digest == self.book.digest else tuple(self.book.entries())
+        entries = () if digest == self.book.digest else tuple(self.book.entries)
         return Packet(to, entries, self.stops)
 
     def read(self, packet: Packet) -> None:
@@ -125,7 +124,7 @@ class Model:
 
     def _orders_given(self, world: World) -> Iterator[tuple[str, World]]:
         for me in range(3 if world.orders + 1 < self._orders else 1):  # At first all are alike.
-            for action in (Action.STOP, Action.STOP_TEAM):
+            for action, resume in _ORDERS:
                 stop = Stop(world.orders, action, me)
                 after = self._change(world, me, _Robot.obey, stop, action)
                 yield (
@@ -133,9 +132,9 @@ class Model:
                     after._replace(standing=world.standing | {stop}),
                 )
                 ended = {each for each in _holding(me, world.standing) if each.action == action}
-                after = self._change(world, me, _Robot.obey, None, action)
+                after = self._change(world, me, _Robot.obey, None, resume)
                 yield (
-                    f"resume from {action.name} to {_NAMES[me]}",
+                    f"{resume.name} to {_NAMES[me]}",
                     after._replace(standing=world.standing - ended),
                 )
 

@@ -32,8 +32,8 @@ class Agent:
     """Knows its own pose, the scenario and its messages, and does no I/O.
 
     `incarnation` must differ each time the robot's controller starts, and should grow.
-    Only `step` is public. The phases it calls are apart so that a lockstep simulation can pass
-    messages between them.
+    Only `step` and `memory` are public. The phases that `step` calls are apart so that a
+    lockstep simulation can pass messages between them.
     """
 
     def __init__(
@@ -63,7 +63,7 @@ class Agent:
             for barrier in team.team_barriers
             if me in team.splits[barrier.name].allowances
         ]
-        self._readiness = Readiness(team.hops, roster, self._ledgers)
+        self._readiness = Readiness(team, roster, self._ledgers)
         self._gate = Gate(team, me, roster, self._tracker, self._scans, self._ledgers)
         self._allocator = Allocator(team, me, roster, self._ledgers)
         self._nominal = NominalController(team, robot, roster)
@@ -92,6 +92,11 @@ class Agent:
         self.give()
         return self.decide(speak=True)
 
+    @property
+    def memory(self) -> Packet:
+        """Its stops and its goal, or nothing. Store it, for the first `inbox` after a restart."""
+        return self._roster.memory()
+
     def sense(
         self,
         now: float,
@@ -116,6 +121,8 @@ class Agent:
 
     def listen(self, inbox: Sequence[Packet]) -> None:
         self._roster.read(inbox, self._now, self._readiness.started)
+        if (goal := self._roster.orders.goal) and goal != self._nominal.goal:
+            self._nominal.set_goal(goal)
 
     def adapt(self) -> None:
         """Start if the team is ready; once started, move y by the update law."""
@@ -131,7 +138,7 @@ class Agent:
         self._allocator.adapt(self._now, readiness.started)
         if not readiness.started:
             level = readiness.level
-            readiness.update(has_pose=tracker.fault is None)
+            readiness.update(self._now, has_pose=tracker.fault is None)
             if readiness.level != level:
                 self._roster.wake_all()
             if readiness.started:
@@ -157,6 +164,7 @@ class Agent:
         else:
             self._stand()
         self._sent = twist
+        self._roster.pace(self._now)
         outbox = self.speak() if speak else ()
         self._roster.put_to_sleep(self._now)
         assert reason is not None
@@ -166,6 +174,7 @@ class Agent:
             *self._allocator.y_and_multipliers(),
             tuple(held_by.items()),
             self._roster.traffic(),
+            self._roster.standing(self._now),
         )
         return Decision(twist, velocity, nominal, outbox, status)
 
@@ -176,6 +185,7 @@ class Agent:
             tracker.pose,
             tracker.position_bound,
             self._gate.promised_speed,
+            self._motion.speed.total,
             self._nominal.goal,
             self._time() if readiness.started else None,
             readiness.level,
@@ -212,17 +222,8 @@ class Agent:
         return time if time > 0.0 else 0.0
 
     def _obey(self, order: Order) -> None:
-        action, standing = order.action, self._roster.orders
-        placed = is_plausible(*order.position)
-        if action in (Action.STOP, Action.RESUME):
-            standing.set_stopped(action == Action.STOP)
-        elif action in (Action.STOP_TEAM, Action.RESUME_TEAM):
-            standing.set_team_stopped(action == Action.STOP_TEAM)
-        elif action == Action.SET_GOAL and placed:
-            self._nominal.set_goal(order.position)
-        elif action == Action.RETIRE and placed and order.robot in self._team.index:
-            self._roster.retire(self._team.index[order.robot], order.position)
-        if action in (Action.RESUME, Action.RESUME_TEAM):
+        self._roster.orders.obey(order, self._team.index)
+        if order.action in (Action.RESUME, Action.RESUME_TEAM):
             self._tracker.trust_next_pose()
         self._roster.wake_all()
 
@@ -237,6 +238,8 @@ class Agent:
             return State.NOT_FINITE, self._not_finite
         if not self._readiness.started:
             return self._readiness.obstacle
+        if self._roster.witnesses and (witness := self._roster.witnesses.lacking(self._now)):
+            return State.NO_LEASE, witness
         if self._scans is not None and self._scans.is_stale(self._now):
             return State.STALE_SCAN, self._scans.barrier.name
         if self._nominal.lacks_request(self._now):

@@ -27,6 +27,7 @@ class State(IntEnum):
     NOT_FINITE = 17
     OUTSIDE = 18
     LATE = 19
+    NO_LEASE = 22
     TILTED_POSE = 28
     FROZEN_POSE = 29
     SHORT_POSE = 30
@@ -94,7 +95,8 @@ _STATE_TEXT = {
     State.STUCK: "stuck: no progress past {}",
     State.INFEASIBLE: "no command keeps {}; taking the one that breaks it least",
     State.OVERDRAWN: "waiting: its part of {} is below zero until teammates make it up",
-    State.BUDGET_LOST: "stopped: restarted with no record of what it owes the retired {}",
+    State.BUDGET_LOST: "stopped: it cannot tell what it owes {}, which is silent or retired",
+    State.NO_LEASE: "stopped: cut off, with no lease from its witnesses, such as {}",
     State.NOT_FINITE: "stopped: {} gave a number that is not finite",
     State.LATE: "stopped: the tick ran late, so zero was sent in place of its command",
     State.OUTSIDE: "on the wrong side of {}; it will go no further in",
@@ -137,12 +139,22 @@ class Traffic(NamedTuple):
         return f"{self.dropped} dropped; the last, from {sender}, {_DROP_TEXT[self.last_drop]}"
 
 
+class Disc(NamedTuple):
+    """Holds the whole body of `robot`."""
+
+    robot: str
+    x: float
+    y: float
+    radius: float
+
+
 class Status(NamedTuple):
     """`subject` is the name of the robot or barrier that `state` is about, or empty.
 
     `time` is the team's time, and None until this robot has started. `y` and `multipliers` have
     an entry for each of `Team.team_barriers`. `held_by` names each teammate or barrier that
     changed the command, with the m/s that it took away: its multiplier, plus what the gate cut.
+    `standing` has a disc for each silent teammate that has been found standing.
     """
 
     state: State
@@ -152,6 +164,7 @@ class Status(NamedTuple):
     multipliers: tuple[float, ...] = ()
     held_by: tuple[tuple[str, float], ...] = ()
     traffic: Traffic = Traffic()
+    standing: tuple[Disc, ...] = ()
 
     def explain(self) -> str:
         return _STATE_TEXT[self.state].format(self.subject or _UNNAMED.get(self.state, "the task"))

@@ -7,6 +7,7 @@ from functools import cached_property
 import networkx as nx
 
 from safe_dist_cbf.barriers.base import Barrier, PairBarrier, TeamBarrier
+from safe_dist_cbf.controller.safety.lease import Terms, terms_of
 from safe_dist_cbf.controller.split import Split, split_barrier
 from safe_dist_cbf.models.geometry import Pose
 from safe_dist_cbf.models.robot import Robot
@@ -15,6 +16,8 @@ from safe_dist_cbf.tasks.base import Task
 DEFAULT_GAIN = 3.0
 # A unit of budget buys 1 / gain of a team barrier, so a low gain has less to negotiate.
 _DEFAULT_TEAM_GAIN = 1.0
+_LEASE, _PAUSE, _SILENCE = 1.5, 0.5, 1.0
+_TICKS_OF_SILENCE = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,6 +95,29 @@ class Team:
             )
             for barrier in self.team_barriers
         }
+
+    @cached_property
+    def silence(self) -> float:
+        """Seconds of calling a teammate in vain after which it is reported: too many to be loss."""
+        return max(_SILENCE, _TICKS_OF_SILENCE / self.rate)
+
+    @cached_property
+    def has_leases(self) -> bool:
+        """Only where a silent robot would stop the rest, standing is safe, and it can be proved."""
+        coordination = self.coordination
+        return (
+            len(self.robots) >= 3
+            and any(barrier.side > 0 for barrier in self.pair_barriers)
+            and coordination.fail_stop
+            and coordination.law not in ("none", "central")
+            and coordination.exchange == "async"
+        )
+
+    @cached_property
+    def lease_terms(self) -> tuple[Terms, ...]:
+        """Of each robot."""
+        count, duration = len(self.robots), max(_LEASE, self.silence)
+        return tuple(terms_of(robot, count, duration, _PAUSE) for robot in range(count))
 
     def contacts(self, robot: int) -> list[int]:
         """The robots with which `robot` exchanges messages."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from safe_dist_cbf.barriers.scan import LaserScan, Mounting
 from safe_dist_cbf.controller.events import Action, Decision, Inputs, Order, Request, Tick
-from safe_dist_cbf.controller.status import Drop, State, Status, Traffic
+from safe_dist_cbf.controller.status import Disc, Drop, State, Status, Traffic
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.models.geometry import Pose, Twist, Vector
@@ -46,6 +46,9 @@ def encode_tick(team: Team, tick: Tick) -> list[float]:
     for name, multiplier in status.held_by:
         data += (*_text(name), multiplier)
     data += (*traffic[:4], traffic.last_drop or 0, *_text(traffic.dropped_from))
+    data.append(len(status.standing))
+    for disc in status.standing:
+        data += (*_text(disc.robot), *disc[1:])
 
     if pose is None:
         data.append(0)
@@ -84,7 +87,7 @@ def decode_tick(team: Team, data: Sequence[float]) -> Tick:
     try:
         twist, velocity, nominal = Twist(*cursor.take(3)), cursor.vector(), cursor.vector()
         robot = cursor.text()
-        status = _read_status(cursor, heading.team_time)
+        status = _read_status(cursor, heading)
         inputs = _read_inputs(cursor, heading)
         if cursor.position != len(data):
             raise ValueError("it is too long")
@@ -135,15 +138,17 @@ class _Cursor:
         return b"".join(int(word).to_bytes(_WORD, "little") for word in words)[:size].decode()
 
 
-def _read_status(cursor: _Cursor, team_time: float) -> Status:
+def _read_status(cursor: _Cursor, heading: Heading) -> Status:
     state, subject = State(cursor.integer()), cursor.text()
     y, multipliers = cursor.counted(), cursor.counted()
     held_by = tuple((cursor.text(), cursor.number()) for _ in range(cursor.integer()))
     received, lost, dropped, age, drop = cursor.take(5)
     last_drop = Drop(int(drop)) if drop else None
     traffic = Traffic(int(received), int(lost), int(dropped), age, last_drop, cursor.text())
-    time = None if math.isnan(team_time) else team_time
-    return Status(state, subject, time, y, multipliers, held_by, traffic)
+    found = range(cursor.integer() if heading.version > 1 else 0)
+    standing = tuple(Disc(cursor.text(), *cursor.take(3)) for _ in found)
+    time = None if math.isnan(heading.team_time) else heading.team_time
+    return Status(state, subject, time, y, multipliers, held_by, traffic, standing)
 
 
 def _read_inputs(cursor: _Cursor, heading: Heading) -> Inputs:

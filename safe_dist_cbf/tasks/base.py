@@ -22,8 +22,8 @@ class Situation(NamedTuple):
     """All that a task may know.
 
     `time` is in seconds since the team started. `neighbours` are those that the graph links to
-    this robot, less the retired. `alone` says that the robot cannot count on them to get it
-    there: someone has been retired, or it has long been blocked.
+    this robot, less the retired and the silent. `alone` says that the robot cannot count on them
+    to get it there: someone is retired or silent, or it has long been blocked.
     `request` is the latest `cmd_vel_nominal`, and zero unless the task is `external`.
     """
 

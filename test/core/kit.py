@@ -24,7 +24,10 @@ def scenario_of(*journeys, defaults=None, **keys):
 
 
 class Bench:
-    """A perfect network, except that robots in `cut` neither hear nor are heard."""
+    """A perfect network, except that robots in `cut` neither hear nor are heard.
+
+    `cut` may also hold (sender, recipient) pairs.
+    """
 
     def __init__(self, scenario):
         self.scenario, self.now, self.cut = scenario, 0.0, set()
@@ -44,7 +47,7 @@ class Bench:
             body.command(decision.twist)
             self.last[name] = decision
             for recipient, packet in decision.outbox:
-                if not self.cut & {name, recipient}:
+                if not self.cut & {name, recipient, (name, recipient)}:
                     self.inboxes[recipient].append(packet)
         self.now += 1 / self.scenario.rate
         for body in self.bodies.values():

@@ -21,8 +21,9 @@ def test_the_header_is_laid_out_as_documented():
     places = [int(place) for cell, _ in rows for place in cell.split(",")]
     size = protocol.HEADER_SIZE
     assert [getattr(protocol, name.upper()) for name in fields[:size]] == places[:size]
-    assert fields[size:] == ["given", "heard", "balance", "y", "multiplier"]
-    assert places == [*range(size), *range(Account.size), *range(Link.size)]
+    assert fields[size : size + 4] == ["life", "radius", "echoed_life", "echoed_stamp"]
+    assert fields[size + 4 :] == ["given", "heard", "balance", "y", "multiplier"]
+    assert places == [*range(size), *range(4), *range(Account.size), *range(Link.size)]
 
 
 def test_every_state_is_documented():
@@ -31,10 +32,12 @@ def test_every_state_is_documented():
 
 
 def test_far_teammates_get_only_a_beacon():
-    places = (0, 0), (0.5, 0), (30, 0)
+    """The witnesses of a are b, c, e and f."""
+    places = (0, 0), (0.5, 0), *((30, 30 * row) for row in range(4))
     bench, recipients = Bench(scenario_of(*((place, place) for place in places))).run(2), []
     for _ in range(400):
         bench.tick()
         recipients += [name for name, _ in bench.last["a"].outbox]
     assert recipients.count("b") == 400
-    assert 4 <= recipients.count("c") <= 6
+    assert 130 <= recipients.count("c") <= 200
+    assert 4 <= recipients.count("d") <= 6

@@ -25,5 +25,5 @@ def ramp(robot: Robot, speed: float, duration: float) -> tuple[float, float]:
 
 def reach(robot: Robot, speed: float, age: float) -> float:
     """How far a robot that promised `speed` `age` seconds ago can get, if it stops from now on."""
-    speed, travelled = ramp(robot, speed, age)
+    speed, travelled = ramp(robot, speed, age if age > 0.0 else 0.0)
     return travelled + robot.stopping_distance(speed)

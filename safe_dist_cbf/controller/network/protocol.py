@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import Protocol
 
-from safe_dist_cbf.controller.events import Packet
+from safe_dist_cbf.controller.events import Action, Packet
+from safe_dist_cbf.controller.safety.orders import ENTRY_SIZE
 from safe_dist_cbf.controller.status import Drop
 
 OUR_VERSION = 2.0
 UNKNOWN = -1.0
-"""At POSITION_BOUND, the sender has no pose; at TIME, it has not started."""
+"""At POSITION_BOUND, the sender has no pose; at TIME, it has not started; at WANTED, nobody."""
 
 # Where each field of the header is. Those from RECIPIENT on differ between recipients.
 VERSION = 0
@@ -25,17 +26,18 @@ GOAL_X = 9
 GOAL_Y = 10
 TIME = 11
 READINESS = 12
-TEAM_STOPS = 13
-STOPS = 14
-RECIPIENT = 15
-SEQUENCE = 16
-ECHOED_INCARNATION = 17
-ECHOED_STOPS = 18
-CLOCK_LEAD = 19
-PERIOD = 20
+DIGEST = 13
+RECIPIENT = 14
+SEQUENCE = 15
+ECHOED_INCARNATION = 16
+CLOCK_LEAD = 17
+PERIOD = 18
+WANTED = 19
+REPORTS = 20
 
 HEADER_SIZE = 21
-RETIREMENT_SIZE = 3
+REPORT_SIZE = 13
+_ENTERED = (Action.STOP, Action.STOP_TEAM, Action.SET_GOAL, Action.RETIRE)
 _LARGEST = 1e18
 
 
@@ -61,3 +63,21 @@ def fault_in(packet: Packet, fingerprint: float) -> Drop | None:
     if not math.isfinite(size):
         return Drop.NOT_FINITE
     return Drop.OTHER_VERSION if len(packet) and packet[VERSION] != OUR_VERSION else Drop.MALFORMED
+
+
+def tail_of(packet: Packet, start: int, robots: int) -> tuple[Packet, Packet] | None:
+    """The reports and the order book's entries, from `start` on. None if they are malformed."""
+    count = packet[REPORTS]
+    if len(packet) == start and not count:
+        return (), ()
+    end = start + REPORT_SIZE * int(count)
+    if count % 1.0 or not start <= end <= len(packet) or (len(packet) - end) % ENTRY_SIZE:
+        return None
+    reports, entries = packet[start:end], packet[end:]
+    named = [*reports[::REPORT_SIZE], *entries[1::ENTRY_SIZE]]
+    well_formed = (
+        all(0 <= robot < robots and not robot % 1.0 for robot in named)
+        and all(action in _ENTERED for action in entries[::ENTRY_SIZE])
+        and all(0 < count < 2**52 and not count % 1.0 for count in entries[3::ENTRY_SIZE])
+    )
+    return (reports, entries) if well_formed else None

@@ -107,9 +107,9 @@ class NominalController:
     def _situation(self, time: float, pose: Pose) -> Situation:
         neighbours = []
         for peer in self._roster.neighbours:
-            if not peer.retired:
+            if not peer.absent:
                 neighbours.append(Neighbour(peer.robot.name, (peer.x, peer.y), peer.goal))
-        alone = self._broke_ranks or bool(self._roster.orders.retired)
+        alone = self._broke_ranks or not self._roster.is_whole
         request = self.request or _NO_REQUEST
         return Situation(time, self._robot, pose, self.goal, neighbours, alone, request)
 

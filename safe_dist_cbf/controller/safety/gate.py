@@ -12,7 +12,8 @@ from safe_dist_cbf.barriers.base import RobotBarrier
 from safe_dist_cbf.controller.network import promise
 from safe_dist_cbf.controller.network.roster import Roster
 from safe_dist_cbf.controller.safety import surroundings
-from safe_dist_cbf.controller.safety.hazards import Hazard
+from safe_dist_cbf.controller.safety.hazards import GUARD, Hazard
+from safe_dist_cbf.controller.safety.lease import Lease
 from safe_dist_cbf.controller.safety.ledger import Ledger
 from safe_dist_cbf.controller.safety.stopping_set import (
     speed_within,
@@ -58,6 +59,7 @@ class Gate:
         self._kinematics, self._tracker, self._scans = kinematics_of(robot), tracker, scans
         self._motion: Motion = tracker.motion
         self._teammates = Teammates(team, me, roster)
+        self._lease = roster.witnesses.lease if roster.witnesses else None
         self._barriers = [each for each in team.barriers if isinstance(each, RobotBarrier)]
         self._enabled, fail_stop = team.coordination.law != "none", team.coordination.fail_stop
         self._ledgers = ledgers if fail_stop else ()
@@ -76,6 +78,9 @@ class Gate:
     def advance(self, now: float) -> None:
         if self._ramps:
             self._ceiling, _ = promise.ramp(self._robot, self._ceiling, max(now - self._now, 0.0))
+        if self._lease:  # Teammates that took it for standing count on a ramp from rest.
+            leased = now - self._lease.pause_ends if self._lease.limit(now) > -math.inf else 0.0
+            self._ceiling = min(self._ceiling, promise.ramp(self._robot, 0.0, leased)[0])
         self._now, self.speed_limit = now, self._ceiling
 
     def stand(self, pose: Pose | None) -> None:
@@ -144,12 +149,21 @@ class Gate:
         near += [hazard for _, hazard in self.encounters if not hazard.clearance >= length]
         near += [ledger.hazard() for ledger in self._ledgers]
         free, subject = self._horizon, "what lies out of sight"
+        if self._lease and (leased := self._leased(self._lease)) < free:
+            free, subject = leased, "its lease"
         if near and length:
             sector = stopping_set(robot, motion, pose.theta, self._tracker.heading_bound, twist)
             for hazard in near:
                 if not (reach := hazard.free_length(sector)) >= free:
                     free, subject = reach if reach > 0.0 else 0.0, hazard.subject
         return (speed, "") if free >= length else (speed_within(robot, motion, free), subject)
+
+    def _leased(self, lease: Lease) -> float:
+        """Metres. A base that still rolls faster than that ramp from rest must first stop."""
+        rolling = self._motion.speed
+        if rolling.value > self.speed_limit + GUARD:
+            return 0.0
+        return max(lease.limit(self._now) - rolling.total, 0.0)
 
     def _promise(self, speed: float) -> None:
         """Keep some speed in hand, so that in the open a robot can set off at once."""

@@ -15,8 +15,8 @@ from typing import NamedTuple
 class Terms(NamedTuple):
     """The terms of one robot's lease, which every teammate knows.
 
-    A lease lasts `duration` seconds from its claim. After one has lapsed, the robot stands for
-    `pause` seconds of the next, which is at least the time that it needs to stop.
+    A lease lasts `duration` seconds from its claim. After one has lapsed, the robot stands for the
+    first `pause` seconds of the next, and then sets off from rest.
     """
 
     witnesses: tuple[int, ...]
@@ -81,8 +81,7 @@ class Lease:
         self._terms, self._life = terms, life
         self._echoes = dict.fromkeys(terms.witnesses, -math.inf)
         self._limits: deque[tuple[float, float]] = deque()  # Stamps and odometer readings, rising.
-        self._pause_ends = math.inf
-        self.stamp = -math.inf
+        self.stamp, self.pause_ends = -math.inf, math.inf
 
     def claim(self, now: float, fix: Fix, odometer: float, metres: float) -> Claim:
         """Ask to go `metres` further, which must cover the commands already sent."""
@@ -107,15 +106,15 @@ class Lease:
 
         It keeps every claim from `stamp` on, since it cannot know which of them were heard.
         """
-        if not self._echoes:
+        if not self._echoes and self.pause_ends <= now:
             return math.inf
-        if not (self._limits and self._pause_ends <= now < self.stamp + self._terms.duration):
+        if not (self._limits and self.pause_ends <= now < self.stamp + self._terms.duration):
             return -math.inf
         return self._limits[0][1]
 
     def _renew(self, now: float) -> None:
         if now >= self.stamp + self._terms.duration:
-            self._pause_ends = now + self._terms.pause
+            self.pause_ends = now + self._terms.pause
         newest = sorted(self._echoes.values())[-self._terms.renewing :]
         self.stamp = max(self.stamp, min(newest, default=-math.inf))
         self._forget_before(self.stamp)
