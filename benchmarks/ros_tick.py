@@ -16,6 +16,7 @@ from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
 from std_msgs.msg import Float64MultiArray
 
+from benchmarks.stopwatch import cpu_seconds
 from safe_dist_cbf.ros.adapters.node import best_effort, reliable
 from safe_dist_cbf.ros.process.network import private_network
 from safe_dist_cbf.ros.process.plan import ENVIRONMENT, Planner
@@ -64,12 +65,6 @@ def listener() -> None:
         topic = f"/twin/inbox{number}"
         node.create_subscription(Float64MultiArray, topic, lambda _: None, best_effort())
     time.sleep(600)
-
-
-def cpu_seconds(pid: int) -> float:
-    """Of all the process's threads, DDS's included."""
-    files = Path(f"/proc/{pid}/task").glob("*/schedstat")
-    return sum(int(file.read_text().split()[0]) for file in files) * 1e-9
 
 
 def compare(name: str, controller: int, seconds: float) -> None:

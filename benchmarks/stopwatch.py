@@ -4,8 +4,15 @@ import gc
 import statistics
 import time
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 
 Calls = Sequence[Callable[[], object]]
+
+
+def cpu_seconds(pid: int) -> float:
+    """Of all the process's threads, DDS's included."""
+    files = Path(f"/proc/{pid}/task").glob("*/schedstat")
+    return sum(int(file.read_text().split()[0]) for file in files) * 1e-9
 
 
 def cpu_per_call(

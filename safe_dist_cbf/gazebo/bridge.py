@@ -14,6 +14,11 @@ def pose_topic(robot: Robot) -> str:
     return robot.resolve("odom")
 
 
+def wheel_odometry_topic(robot: Robot) -> str:
+    """It starts at zero and drifts, so it is kept apart from the true pose, and is not bridged."""
+    return robot.resolve("wheel_odom")
+
+
 def command_topic(robot: Robot) -> str:
     return robot.resolve("cmd_vel")
 

@@ -5,6 +5,8 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from safe_dist_cbf.errors import InputError
+from safe_dist_cbf.gazebo.bridge import wheel_odometry_topic
+from safe_dist_cbf.models.robot import Robot
 
 
 def read_models(path: Path) -> list[Element]:
@@ -21,3 +23,13 @@ def read_models(path: Path) -> list[Element]:
     if root.tag != "sdf" or not models:
         raise InputError(f"{path} has no <model> or <include> in an <sdf> or its <world>.")
     return models
+
+
+def adopt(model: Element, robot: Robot) -> None:
+    """Make `model` that robot. Its relative topics, such as cmd_vel, go under the robot's name."""
+    for pose in model.findall("pose"):
+        model.remove(pose)
+    for topic in model.iter("topic"):
+        topic.text = robot.resolve((topic.text or "").strip())
+    for topic in model.iter("odom_topic"):
+        topic.text = wheel_odometry_topic(robot)

@@ -4,7 +4,7 @@ import math
 from xml.etree.ElementTree import Element
 
 from safe_dist_cbf.gazebo import sdf
-from safe_dist_cbf.gazebo.bridge import command_topic
+from safe_dist_cbf.gazebo.bridge import command_topic, wheel_odometry_topic
 from safe_dist_cbf.models.robot import Robot
 
 HEIGHT = 0.2
@@ -69,8 +69,7 @@ def _add_differential_drive(model: Element, robot: Robot, radius: float) -> None
         wheel_separation=2 * offset,
         wheel_radius=_WHEEL_RADIUS * radius,
         topic=command_topic(robot),
-        # This odometry starts at zero, so it is kept off the bridged topic.
-        odom_topic=robot.resolve("wheel_odom"),
+        odom_topic=wheel_odometry_topic(robot),
         **bounds,
     )
 
@@ -93,7 +92,7 @@ def _add_mecanum_drive(model: Element, robot: Robot, radius: float) -> None:
         wheelbase=2 * offset,
         wheel_radius=_WHEEL_RADIUS * radius,
         topic=command_topic(robot),
-        odom_topic=robot.resolve("wheel_odom"),
+        odom_topic=wheel_odometry_topic(robot),
     )
 
 

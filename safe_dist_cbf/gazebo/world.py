@@ -10,7 +10,7 @@ import yaml
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.gazebo import bridge, sdf
 from safe_dist_cbf.gazebo.lidar import add_lidar
-from safe_dist_cbf.gazebo.own_models import read_models
+from safe_dist_cbf.gazebo.own_models import adopt, read_models
 from safe_dist_cbf.gazebo.robots import add_body
 from safe_dist_cbf.gazebo.scenery import add_scenery, mesh_files
 from safe_dist_cbf.models.robot import Robot
@@ -55,8 +55,6 @@ def _build_world(scenario: Scenario, models: list[Element]) -> ElementTree.Eleme
     sdf.add(world, "physics", pace, name="physics", type="ignored")
     for system in ("Physics", "UserCommands", "SceneBroadcaster"):
         sdf.add_system(world, system)
-    if bridge.scanners(scenario):
-        sdf.add_system(world, "Sensors", render_engine="ogre2")
     sun: sdf.Content = {"diffuse": (1, 1, 1, 1), "direction": (-0.3, 0.2, -1)}
     sdf.add(world, "light", sun, name="sun", type="directional")
     add_scenery(world, (*scenario.barriers, *scenario.unlisted))
@@ -66,7 +64,11 @@ def _build_world(scenario: Scenario, models: list[Element]) -> ElementTree.Eleme
         model = own.get(robot.name)
         if model is None:
             model = _add_robot(world, scenario, robot)
+        else:
+            adopt(model, robot)
         _track(model, robot, bridge.pose_period(scenario))
+    if world.find(".//sensor") is not None:
+        sdf.add_system(world, "Sensors", render_engine="ogre2")
     ElementTree.indent(root)
     return ElementTree.ElementTree(root)
 
@@ -82,8 +84,6 @@ def _add_robot(world: Element, scenario: Scenario, robot: Robot) -> Element:
 
 def _track(model: Element, robot: Robot, period: float) -> None:
     """Stand it at its start, and publish its true pose."""
-    for pose in model.findall("pose"):
-        model.remove(pose)
     sdf.add(model, "pose", sdf.pose(robot.start.x, robot.start.y, yaw=robot.start.theta))
     sdf.add_system(
         model,

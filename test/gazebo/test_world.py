@@ -209,7 +209,9 @@ def test_each_scan_topic_gets_a_lidar_on_each_robot(tmp_path, check_sdf):
 
 @pytest.mark.parametrize("wrap", ["{}", "<world name='w'><light name='sun'/>{}</world>"])
 def test_a_users_model_joins_the_world_or_stands_in_for_a_robot(scenario, tmp_path, wrap):
-    models = "<model name='crate'/><model name='point'><pose>9 9 9 0 0 0</pose></model>"
+    drive = "<topic> cmd_vel </topic><odom_topic>odom</odom_topic>"
+    drive = f"<plugin name='gz::sim::systems::DiffDrive'>{drive}</plugin>"
+    models = f"<model name='crate'/><model name='point'><pose>9 9 9 0 0 0</pose>{drive}</model>"
     (tmp_path / "own.sdf").write_text(f"\ufeff<sdf>{wrap.format(models)}</sdf>\r\n", "utf-8")
     world = read_world(write_world(scenario, tmp_path, tmp_path / "own.sdf")[0])
     assert world.find("model[@name='crate']") is not None
@@ -217,6 +219,7 @@ def test_a_users_model_joins_the_world_or_stands_in_for_a_robot(scenario, tmp_pa
     own = world.find("model[@name='point']")
     assert numbers(own, "pose") == [3, 0, 0, 0, 0, 0]
     assert parameters(own, "OdometryPublisher")["odom_topic"] == "/point/odom"
+    assert list(parameters(own, "DiffDrive").values()) == ["/point/cmd_vel", "/point/wheel_odom"]
 
 
 @pytest.mark.parametrize(
