@@ -4,11 +4,14 @@ import importlib.util
 import json
 import re
 import signal
+from contextlib import suppress
 
 import pytest
 from ros.programs import ROOT, is_running, wait_for, write_scenario
 
 from safe_dist_cbf.cli.main import main
+from safe_dist_cbf.errors import InputError
+from safe_dist_cbf.ros.process.installation import find_gazebo
 
 pytest.importorskip("launch_ros.actions")
 
@@ -17,6 +20,12 @@ from visualization_msgs.msg import MarkerArray
 
 PAIR = {"turtle1": ([4, 5], [6, 5]), "b": ([6, 5.1], [4, 5.1])}
 HAS_TURTLESIM = any(map(importlib.util.find_spec, ("turtlesim", "turtlesim_msgs")))
+
+
+def has_gazebo():
+    with suppress(InputError):
+        return bool(find_gazebo())
+    return False
 
 
 @pytest.fixture
@@ -44,6 +53,7 @@ def report(bag):
     "world",
     [
         "builtin",
+        pytest.param("gazebo", marks=pytest.mark.skipif(not has_gazebo(), reason="no Gazebo")),
         pytest.param(
             "turtlesim", marks=pytest.mark.skipif(not HAS_TURTLESIM, reason="no turtlesim")
         ),

@@ -25,6 +25,7 @@ from safe_dist_cbf.tf.locator import Fix
 _PERIOD = 0.1
 # Under use_sim_time a message is dated when it is read, so it must be read soon.
 _SIMULATED_PERIOD = 0.01
+_PROGRESS_PERIOD = 0.09
 _DEPTH = 2000
 _LINGER = 0.3  # For the last zero commands of nodes that were stopped at the same moment.
 _LONGEST_DELAY = 10.0
@@ -36,10 +37,12 @@ def serve(node: Node, scenario: Scenario, bag: str, progress: str) -> None:
     """If `progress` names a file, it is kept up to date with each robot's newest tick."""
     with BagWriter(Path(bag), scenario) as writer:
         recorder = _Recorder(node, scenario, writer)
+        reported = 0.0
         for due in node.beats(_SIMULATED_PERIOD if node.simulated else _PERIOD):
             if due:
                 recorder.record()
-                if progress:
+                if progress and time.monotonic() > reported + _PROGRESS_PERIOD:
+                    reported = time.monotonic()
                     write_progress(Path(progress), recorder.newest_ticks())
         time.sleep(_LINGER)
         recorder.record()

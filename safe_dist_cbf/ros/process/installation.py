@@ -58,7 +58,7 @@ class Installation(NamedTuple):
 def find_gazebo() -> Installation:
     """The `gz` on PATH, else that of `make gazebo`, else Humble's `ign`."""
     for tool, verb in (("gz", "sim"), (IN_CHECKOUT / "bin" / "gz", "sim"), ("ign", "gazebo")):
-        if found := shutil.which(tool):
+        if found := shutil.which(str(tool)):
             prefix = Path(found).resolve().parents[1]
             environment = _activate(prefix)
             if _simulates((found, verb), environment):
@@ -95,7 +95,7 @@ def _simulates(command: tuple[str, str], environment: dict[str, str]) -> bool:
 
 def _ros_gz() -> Path | None:
     for prefix in filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)):
-        if found := shutil.which(Path(prefix, "lib", "ros_gz_bridge", "parameter_bridge")):
+        if found := shutil.which(os.path.join(prefix, "lib", "ros_gz_bridge", "parameter_bridge")):
             return Path(found)
     return None
 
