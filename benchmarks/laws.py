@@ -3,12 +3,14 @@
 import json
 import math
 from collections.abc import Iterator
+from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks.outcome import outcome_of
 from safe_dist_cbf.controller.agent import Agent
 from safe_dist_cbf.controller.events import Inputs
+from safe_dist_cbf.controller.sensing.pose_check import PoseCheck
 from safe_dist_cbf.scenario import Scenario, load_scenario
 from safe_dist_cbf.sim.baselines import baseline_velocities
 from safe_dist_cbf.sim.drivers import step_team
@@ -36,7 +38,9 @@ def errors_while_frozen(scenario: Scenario) -> Iterator[tuple[float, float]]:
     agents = [Agent(scenario, robot.name) for robot in scenario.robots]
     poses, optimum = [robot.start for robot in scenario.robots], None
     for tick in range(round(600 * scenario.rate)):
-        decisions = step_team(scenario, agents, [Inputs(tick / scenario.rate, p) for p in poses])
+        inputs = [Inputs(tick / scenario.rate, pose) for pose in poses]
+        with patch.object(PoseCheck, "check", lambda *_: None):  # It would find them frozen.
+            decisions = step_team(scenario, agents, inputs)
         if (time := decisions[0].status.time) is not None:
             nominals = [decision.nominal for decision in decisions]
             optimum = optimum or baseline_velocities(scenario, 0.0, poses, nominals, "central")

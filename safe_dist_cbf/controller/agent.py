@@ -106,13 +106,15 @@ class Agent:
         scan: LaserScan | None,
     ) -> None:
         if self._sent is not None:
-            self._motion.command(self._now, self._sent)
+            self._tracker.commanded(self._now, self._sent)
         self._now, self._sent = now, None
         self._motion.advance(now)
         self._gate.advance(now)
         self._roster.wake_due(now)
         for order in orders:
             self._obey(order)
+        if self._roster.epoch < math.inf:
+            self._tracker.trust_start()
         self._tracker.update(now, pose, self._readiness.started)
         if request is not None:
             self._nominal.take_request(request)
@@ -154,14 +156,15 @@ class Agent:
         twist, velocity, nominal = _ZERO, (0.0, 0.0), (0.0, 0.0)
         held_by: dict[str, float] = {}
         pose, reason = self._tracker.pose, self._reason_to_stand()
-        if reason is None and pose is not None:
-            try:
+        try:
+            if reason is None and pose is not None:
                 twist, held_by, reason = self._drive(pose)
                 velocity, nominal = to_world(pose.theta, twist), self._unfiltered(pose)
-            except NotFiniteError as error:
-                reason = (State.NOT_FINITE, error.args[0])
+            else:
                 self._stand()
-        else:
+                twist = self._test_turn(pose) if pose and self._tracker.fault else _ZERO
+        except NotFiniteError as error:
+            reason = (State.NOT_FINITE, error.args[0])
             self._stand()
         self._sent = twist
         self._roster.pace(self._now)
@@ -208,10 +211,19 @@ class Agent:
         gate.survey(pose, max(horizon, nominal.sight()))
         bounds = self._tracker.position_bound, self._tracker.heading_bound
         proposal = allocator.propose(self._now, pose, bounds, velocity, request, gate)
-        verdict = gate.check(pose, proposal.twist, keep_arc=external)
+        verdict = gate.check(pose, self._tracker.without_creep(proposal.twist), keep_arc=external)
         held_by = _held_by(proposal, verdict)
         nominal.review(self._now, Feedback(pose, proposal, held_by, gate))
         return verdict.twist, held_by, self._state(proposal, verdict)
+
+    def _test_turn(self, pose: Pose) -> Twist:
+        """Only a robot that would move but for its pose tries whether a wheel has come free."""
+        if self._reason_to_stand(but_for_pose=True) or self._nominal.request == _ZERO:
+            return _ZERO
+        if not (turn := self._tracker.test_turn(self._now)):
+            return _ZERO
+        self._gate.survey(pose, self._allocator.horizon(self._motion.speed.value))
+        return self._gate.check(pose, Twist(turn=turn), keep_arc=True).twist
 
     def _unfiltered(self, pose: Pose) -> Vector:
         twist = self._kinematics.twist_for(pose.theta, self.nominal_velocity, 0.0)
@@ -222,18 +234,20 @@ class Agent:
         return time if time > 0.0 else 0.0
 
     def _obey(self, order: Order) -> None:
-        self._roster.orders.obey(order, self._team.index)
         if order.action in (Action.RESUME, Action.RESUME_TEAM):
+            if not self._roster.orders.stopped:  # A stop would have hidden NOT_AT_START.
+                self._tracker.trust_start()
             self._tracker.trust_next_pose()
+        self._roster.orders.obey(order, self._team.index)
         self._roster.wake_all()
 
-    def _reason_to_stand(self) -> Reason | None:
+    def _reason_to_stand(self, but_for_pose: bool = False) -> Reason | None:
         if self._me in self._roster.orders.retired:
             return State.RETIRED, ""
         if self._roster.orders.stopped:
             return State.STOPPED, ""
-        if self._tracker.fault is not None:
-            return self._tracker.fault, ""
+        if self._tracker.fault is not None and not but_for_pose:
+            return self._tracker.fault[:2]
         if self._not_finite is not None:
             return State.NOT_FINITE, self._not_finite
         if not self._readiness.started:

@@ -40,7 +40,7 @@ def test_nobody_moves_until_the_farthest_robot_has_a_pose():
 )
 def test_a_pose_that_cannot_be_trusted_stops_the_robot_until_a_good_one_comes(pose, state):
     bench = Bench(SIDE_BY_SIDE).run(1).run(3, a={"pose": pose})
-    assert bench.says("a") == (state, "")
+    assert bench.says("a")[0] is state
     assert bench.stands("a")
     assert not bench.run(0.2).stands("a")
 
