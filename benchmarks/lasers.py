@@ -6,9 +6,6 @@ from safe_dist_cbf import Scenario
 from safe_dist_cbf.barriers.obstacle import Obstacle
 from safe_dist_cbf.barriers.scan import Scan
 
-# Between two rays a round obstacle is a few micrometres nearer than either return.
-_BARRIER = Scan(name="scan", margin=1e-4)
-
 
 def obstacles_of(scenario: Scenario) -> list[Obstacle]:
     return [barrier for barrier in scenario.barriers if isinstance(barrier, Obstacle)]
@@ -17,4 +14,4 @@ def obstacles_of(scenario: Scenario) -> list[Obstacle]:
 def seen_only_by_laser(scenario: Scenario) -> Scenario:
     obstacles = obstacles_of(scenario)
     known = [barrier for barrier in scenario.barriers if barrier not in obstacles]
-    return replace(scenario, barriers=(*known, _BARRIER), unlisted=tuple(obstacles))
+    return replace(scenario, barriers=(*known, Scan(name="scan")), unlisted=tuple(obstacles))

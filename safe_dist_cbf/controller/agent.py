@@ -3,19 +3,21 @@
 import math
 from collections.abc import Sequence
 
-from safe_dist_cbf.barriers.scan import LaserScan, Scan
+from safe_dist_cbf.barriers.scan import Scan, Scans
 from safe_dist_cbf.controller.allocation.allocator import Allocator
 from safe_dist_cbf.controller.allocation.command import Proposal
+from safe_dist_cbf.controller.allocation.returns import nearest_returns
 from safe_dist_cbf.controller.events import Action, Decision, Order, Packet, Request
 from safe_dist_cbf.controller.network.roster import Roster
 from safe_dist_cbf.controller.nominal.controller import NominalController
 from safe_dist_cbf.controller.nominal.feedback import Feedback
+from safe_dist_cbf.controller.nominal.looking import look_ahead
 from safe_dist_cbf.controller.safety.gate import Gate, Verdict
 from safe_dist_cbf.controller.safety.ledger import Ledger
 from safe_dist_cbf.controller.safety.readiness import Readiness
 from safe_dist_cbf.controller.sensing.motion import Motion
 from safe_dist_cbf.controller.sensing.pose_tracker import PoseTracker
-from safe_dist_cbf.controller.sensing.scan_tracker import ScanTracker
+from safe_dist_cbf.controller.sensing.scan_tracker import ScanTracker, greatest_age
 from safe_dist_cbf.controller.status import NotFiniteError, State, Status
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.errors import InputError
@@ -51,11 +53,11 @@ class Agent:
         if not 1 <= incarnation < 2**53:
             raise InputError(f"incarnation is {incarnation}. It must be from 1 to 2**53 - 1.")
         me = team.index[name]
-        robot = team.robots[me]
+        self._robot = robot = team.robots[me]
         self._team, self._me, self._kinematics = team, me, kinematics_of(robot)
-        scan = next((barrier for barrier in team.barriers if isinstance(barrier, Scan)), None)
-        self._scans = ScanTracker(scan) if scan else None
-        self._motion = Motion(robot, max(robot.pose_timeout, scan.timeout if scan else 0.0))
+        scanners = [barrier for barrier in team.barriers if isinstance(barrier, Scan)]
+        self._motion = Motion(robot, max(robot.pose_timeout, greatest_age(scanners)))
+        self._scans = ScanTracker(scanners, robot, self._motion) if scanners else None
         self._tracker = PoseTracker(robot, self._motion)
         self._roster = roster = Roster(team, me, incarnation)
         self._ledgers = [
@@ -79,12 +81,13 @@ class Agent:
         inbox: Sequence[Packet] = (),
         orders: Sequence[Order] = (),
         request: Request | None = None,
-        scan: LaserScan | None = None,
+        scan: Scans | None = None,
     ) -> Decision:
         """One tick. `now` is any steady clock of this robot's, in seconds.
 
         `inbox` and `orders` are what came since the last tick. `pose`, `request` and `scan` are
-        the latest of each, or None if there is none newer.
+        the latest of each, or None if there is none newer. With several `scan` barriers, `scan`
+        maps their names to their new scans.
         """
         self.sense(now, pose, orders, request, scan)
         self.listen(inbox)
@@ -103,7 +106,7 @@ class Agent:
         pose: Pose | None,
         orders: Sequence[Order],
         request: Request | None,
-        scan: LaserScan | None,
+        scan: Scans | None,
     ) -> None:
         if self._sent is not None:
             self._tracker.commanded(self._now, self._sent)
@@ -118,8 +121,8 @@ class Agent:
         self._tracker.update(now, pose, self._readiness.started)
         if request is not None:
             self._nominal.take_request(request)
-        if scan is not None and self._scans is not None:
-            self._scans.update(now, scan)
+        if self._scans is not None:
+            self._scans.update(now, scan, self._tracker.pose)
 
     def listen(self, inbox: Sequence[Packet]) -> None:
         self._roster.read(inbox, self._now, self._readiness.started)
@@ -208,13 +211,18 @@ class Agent:
         horizon = allocator.horizon(
             max(allocator.fastest(velocity, external), self._motion.speed.value)
         )
-        gate.survey(pose, max(horizon, nominal.sight()))
+        horizon, scans = max(horizon, nominal.sight()), self._scans
+        gate.survey(pose, horizon)
+        if scans is not None and self._team.coordination.law != "none":
+            gate.hazards += nearest_returns(scans, self._robot, self._motion, pose.theta, horizon)
         bounds = self._tracker.position_bound, self._tracker.heading_bound
         proposal = allocator.propose(self._now, pose, bounds, velocity, request, gate)
+        if scans and not external and not self._kinematics.locked_directions(pose.theta):
+            proposal = proposal._replace(twist=look_ahead(proposal.twist, scans.view, self._robot))
         verdict = gate.check(pose, self._tracker.without_creep(proposal.twist), keep_arc=external)
         held_by = _held_by(proposal, verdict)
         nominal.review(self._now, Feedback(pose, proposal, held_by, gate))
-        return verdict.twist, held_by, self._state(proposal, verdict)
+        return verdict.twist, held_by, self._state(proposal, verdict, held_by)
 
     def _test_turn(self, pose: Pose) -> Twist:
         """Only a robot that would move but for its pose tries whether a wheel has come free."""
@@ -238,6 +246,8 @@ class Agent:
             if not self._roster.orders.stopped:  # A stop would have hidden NOT_AT_START.
                 self._tracker.trust_start()
             self._tracker.trust_next_pose()
+            if self._scans is not None:
+                self._scans.forget()
         self._roster.orders.obey(order, self._team.index)
         self._roster.wake_all()
 
@@ -254,8 +264,8 @@ class Agent:
             return self._readiness.obstacle
         if self._roster.witnesses and (witness := self._roster.witnesses.lacking(self._now)):
             return State.NO_LEASE, witness
-        if self._scans is not None and self._scans.is_stale(self._now):
-            return State.STALE_SCAN, self._scans.barrier.name
+        if self._scans is not None and self._scans.fault is not None:
+            return self._scans.fault
         if self._nominal.lacks_request(self._now):
             return State.STALE_REQUEST, ""
         return None
@@ -270,9 +280,13 @@ class Agent:
             for peer in self._roster.awake.values():
                 peer.period = 0.0 if peer.linked else _CALLING_PERIOD
 
-    def _state(self, proposal: Proposal, verdict: Verdict) -> Reason:
+    def _state(self, proposal: Proposal, verdict: Verdict, held_by: dict[str, float]) -> Reason:
         if not (proposal.solution.feasible or self._team.coordination.fail_stop):
             return State.INFEASIBLE, min(proposal.rows, key=lambda row: row.bound).subject
+        if self._scans and (
+            reason := self._scans.explain(proposal.twist, verdict.subject, held_by)
+        ):
+            return reason
         if outside := self._gate.outside():
             return State.OUTSIDE, outside
         if (unheard := self._roster.unheard()) is not None:

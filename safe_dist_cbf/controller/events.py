@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from safe_dist_cbf.barriers.scan import LaserScan
+from safe_dist_cbf.barriers.scan import Scans
 from safe_dist_cbf.controller.status import Status
 from safe_dist_cbf.models.geometry import Pose, Twist, Vector
 
@@ -49,7 +49,7 @@ class Inputs(NamedTuple):
     inbox: Sequence[Packet] = ()
     orders: Sequence[Order] = ()
     request: Request | None = None
-    scan: LaserScan | None = None
+    scan: Scans | None = None
 
 
 class Decision(NamedTuple):

@@ -26,6 +26,10 @@ class State(IntEnum):
     BUDGET_LOST = 16
     NOT_FINITE = 17
     OUTSIDE = 18
+    BAD_SCAN = 36
+    UNSEEN = 37
+    SEES_ITSELF = 38
+    MOVER_NEAR = 39
     LATE = 19
     NO_LEASE = 22
     TILTED_POSE = 28
@@ -89,6 +93,11 @@ _STATE_TEXT = {
     ),
     State.STALE_REQUEST: "stopped: no fresh, finite cmd_vel_nominal",
     State.STALE_SCAN: "stopped: no fresh laser scan for {}",
+    State.BAD_SCAN: "stopped: unusable laser scan for {}",
+    State.UNSEEN: "held back: {}",
+    State.SEES_ITSELF: "{} from its centre, within its radius. If that is its own body, set "
+    "self_radius",
+    State.MOVER_NEAR: "held back: something that {} sees could reach it soon, at mover_speed",
     State.STOPPED: "stopped by the operator",
     State.RETIRED: "retired",
     State.BRAKING: "braking: the safety gate cut its command, for {}",

@@ -20,7 +20,7 @@ def add_lidar(link: Element, robot: Robot, scan: Scan, name: str) -> None:
     last_angle = math.pi - math.tau / _RAYS
     rays = {"samples": _RAYS, "min_angle": -math.pi, "max_angle": last_angle}
     sensor: sdf.Content = {
-        "pose": sdf.pose(x, y, HEIGHT / 2, theta),
+        "pose": (x, y, HEIGHT / 2, math.pi * scan.upside_down, 0.0, theta),
         "topic": robot.resolve(scan.topic),
         "update_rate": max(_LEAST_RATE, _SWEEPS_PER_TIMEOUT / scan.timeout),
         "lidar": {"scan": {"horizontal": rays}, "range": _RANGE},

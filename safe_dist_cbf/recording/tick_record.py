@@ -171,7 +171,7 @@ def _read_inputs(cursor: _Cursor, heading: Heading) -> Inputs:
         inbox,
         orders,
         Request(Twist(*request[:3]), request[3]) if request else None,
-        scans.get("") or scans or None,  # type: ignore[arg-type]
+        scans.get("") or scans or None,
     )
 
 

@@ -91,7 +91,8 @@ def _forfeit(scenario: Scenario, barrier: Barrier) -> str:
 
 def _scope(scenario: Scenario, barrier: Barrier) -> str:
     if isinstance(barrier, Scan):
-        return "for standing things that the scanner sees"
+        moving = f", and at rest before one at {barrier.mover_speed:g} m/s could touch it"
+        return "for standing things that the scanner sees" + moving * bool(barrier.mover_speed)
     if type(barrier) not in BUILT_IN:
         return "if the class gives true gradients and curvatures"
     if scenario.coordination.exchange == "lockstep":

@@ -83,7 +83,6 @@ def _check_topics(scenario: Scenario) -> None:
         for number, barrier in enumerate(scenario.barriers):
             if isinstance(barrier, Scan):
                 topics["barriers", number, "topic"] = barrier.topic
-                break
         for path, written in topics.items():
             topic = robot.resolve(written)
             if len(topic) > _MAX_TOPIC_LENGTH:
@@ -131,12 +130,8 @@ def _check_frames(robot: Robot, index: int, bases: dict[str, str]) -> None:
 
 def _check_barriers(scenario: Scenario) -> None:
     timeout = max(robot.command_timeout for robot in scenario.robots)
-    scans = 0
     for index, barrier in enumerate(scenario.barriers):
         path = "barriers", index
-        scans += isinstance(barrier, Scan)
-        if scans > 1:
-            raise BadKeyError(path, "is a second scan barrier. Merge the scans into one topic.")
         if barrier.gain is not None and barrier.gain * timeout > 1 + _ROUNDING:
             raise BadKeyError(
                 (*path, "gain"),

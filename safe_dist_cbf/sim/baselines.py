@@ -12,13 +12,14 @@ import numpy as np
 import qpsolvers
 
 from safe_dist_cbf.barriers.base import PairBarrier, RobotBarrier, TeamBarrier
+from safe_dist_cbf.barriers.scan import Scan
 from safe_dist_cbf.controller.allocation import local_qp
 from safe_dist_cbf.controller.safety.hazards import GUARD
-from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models import kinematics_of
 from safe_dist_cbf.models.geometry import Pose, Vector
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.models.row import Row
+from safe_dist_cbf.scenario.model import Scenario
 
 _BRAKING_DISTANCES = 2.5
 """Kept clear by a base that cannot stop at once, since no gate stands behind these QPs."""
@@ -34,7 +35,7 @@ class Term(NamedTuple):
 
 
 def baseline_velocities(
-    team: Team, time: float, poses: Sequence[Pose], nominals: Sequence[Vector], law: str
+    team: Scenario, time: float, poses: Sequence[Pose], nominals: Sequence[Vector], law: str
 ) -> list[Vector]:
     """The velocities that law `central` or `fixed` would command in this state."""
     if law == "central":
@@ -49,7 +50,7 @@ def baseline_velocities(
 
 
 def solve_central(
-    team: Team,
+    team: Scenario,
     time: float,
     poses: Sequence[Pose],
     nominals: Sequence[Vector],
@@ -79,7 +80,7 @@ def solve_central(
             limits += _speed_limit(i, team.robots[i], nominals[i])
 
 
-def conditions(team: Team, time: float, poses: Sequence[Pose]) -> Iterator[list[Term]]:
+def conditions(team: Scenario, time: float, poses: Sequence[Pose]) -> Iterator[list[Term]]:
     """Every barrier's condition on the velocities, evenly split."""
     for barrier in team.barriers:
         if isinstance(barrier, TeamBarrier):
@@ -87,15 +88,24 @@ def conditions(team: Team, time: float, poses: Sequence[Pose]) -> Iterator[list[
         elif isinstance(barrier, PairBarrier):
             yield from _pair_conditions(team, barrier, poses)
         elif isinstance(barrier, RobotBarrier):
-            for i, (robot, pose) in enumerate(zip(team.robots, poses, strict=True)):
-                gain = team.gain(barrier, robot.hold)
-                margin = _margin(team, robot, straight=barrier.convex)
-                for value, slope_x, slope_y, _ in barrier.faces(robot, pose.x, pose.y):
-                    room = value - margin * math.hypot(slope_x, slope_y) - GUARD
-                    yield [Term(i, -slope_x, -slope_y, gain * room)]
+            yield from _own_conditions(team, barrier, poses)
+        elif isinstance(barrier, Scan):  # One QP for all knows the world, and needs no laser.
+            for solid in team.unlisted:
+                yield from _own_conditions(team, solid, poses, barrier.margin)
 
 
-def _margin(team: Team, robot: Robot, straight: bool) -> float:
+def _own_conditions(
+    team: Scenario, barrier: RobotBarrier, poses: Sequence[Pose], extra: float = 0.0
+) -> Iterator[list[Term]]:
+    for i, (robot, pose) in enumerate(zip(team.robots, poses, strict=True)):
+        gain = team.gain(barrier, robot.hold)
+        margin = _margin(team, robot, straight=barrier.convex) + extra
+        for value, slope_x, slope_y, _ in barrier.faces(robot, pose.x, pose.y):
+            room = value - margin * math.hypot(slope_x, slope_y) - GUARD
+            yield [Term(i, -slope_x, -slope_y, gain * room)]
+
+
+def _margin(team: Scenario, robot: Robot, straight: bool) -> float:
     """Metres kept back. A curved path or barrier costs up to a tick's travel."""
     margin = robot.pose_error
     if not robot.is_instant:
@@ -107,7 +117,7 @@ def _margin(team: Team, robot: Robot, straight: bool) -> float:
 
 
 def _team_condition(
-    team: Team, barrier: TeamBarrier, time: float, poses: Sequence[Pose]
+    team: Scenario, barrier: TeamBarrier, time: float, poses: Sequence[Pose]
 ) -> list[Term]:
     split, gain, terms = team.splits[barrier.name], team.gain(barrier), []
     for i, allowance in split.allowances.items():
@@ -120,7 +130,7 @@ def _team_condition(
 
 
 def _pair_conditions(
-    team: Team, barrier: PairBarrier, poses: Sequence[Pose]
+    team: Scenario, barrier: PairBarrier, poses: Sequence[Pose]
 ) -> Iterator[list[Term]]:
     side = barrier.side
     margins = [_margin(team, robot, straight=side > 0) for robot in team.robots]

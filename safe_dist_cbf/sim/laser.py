@@ -41,6 +41,8 @@ class Laser:
         capsules = np.concatenate([self._solids_near(x, y), np.reshape(discs, (-1, 5))])
         ranges = cast_rays(Pose(x, y, body.theta + yaw), capsules)
         ranges[ranges > RANGE_MAX] = math.inf
+        if self.barrier.upside_down:
+            ranges = np.roll(ranges[::-1], 1)
         return LaserScan(time, 0.0, _STEP, RANGE_MIN, RANGE_MAX, ranges.tolist())
 
     def _count(self, time: float) -> int:

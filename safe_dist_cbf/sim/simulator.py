@@ -79,7 +79,7 @@ class _Host:
         if noise := self._scenario.faults.heading_noise:
             pose = pose._replace(theta=pose.theta + self._chance.uniform(-noise, noise))
         orders, self.orders = self.orders, []
-        scan = next(iter(self._scans(now, team).values()), None)
+        scan = self._scans(now, team) or None
         return Inputs(now + self._clock_offset, pose, inbox, orders, scan=scan)
 
     def _scans(self, now: float, team: Sequence[Body]) -> dict[str, LaserScan]:

@@ -2,10 +2,10 @@
 
 from unittest.mock import patch
 
+import numpy as np
 import pytest
 
 from benchmarks.campaign import judge
-from safe_dist_cbf.barriers.scan import Scan
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -18,5 +18,5 @@ def test_a_random_team_stays_safe_under_random_faults(seed):
 @pytest.mark.parametrize("seed", [2, 19])
 def test_a_laser_keeps_robots_off_obstacles_that_they_would_hit_without_it(seed):
     assert judge(seed, seconds=15, lasers=True).safe
-    with patch.object(Scan, "nearest_returns", return_value=[]):
+    with patch("safe_dist_cbf.sim.laser.cast_rays", return_value=np.full(360, np.inf)):
         assert not judge(seed, seconds=15, lasers=True).safe

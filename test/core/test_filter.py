@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from safe_dist_cbf import State
-from safe_dist_cbf.barriers.scan import SECTORS, LaserScan
+from safe_dist_cbf.barriers.scan import LaserScan
 from safe_dist_cbf.controller.events import Request
 from safe_dist_cbf.models.geometry import Twist
 
@@ -77,8 +77,7 @@ def test_a_robot_keeps_clear_of_what_its_laser_sees(model):
         scan = scan_of_wall(bench) if tick % 4 == 0 else None
         bench.tick(a={"request": Request(Twist(0.5), bench.now), "scan": scan})
         reached.append(bench.bodies["a"].x)
-    # The barrier is on the returns. Between two of them the wall is a few micrometres nearer.
-    assert 0.7 < max(reached) <= 0.85 + 2e-5
+    assert 0.7 < max(reached) <= 0.85
 
 
 def test_a_stale_scan_stops_the_robot():
@@ -87,8 +86,3 @@ def test_a_stale_scan_stops_the_robot():
     assert not bench.run(0.2, a=asking(Twist(0.1))).stands("a")
     assert bench.run(0.5, a=asking(Twist(0.1))).says("a") == (State.STALE_SCAN, "scan")
     assert bench.stands("a")
-
-
-def test_a_dense_scan_makes_a_bounded_number_of_rows():
-    scan = LaserScan(0.0, 0.0, math.tau / 100_000, 0.1, 9, [1.0] * 100_000)
-    assert len(scanning("holonomic").scenario.barriers[0].nearest_returns(scan)) == SECTORS

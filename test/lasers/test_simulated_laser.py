@@ -46,11 +46,11 @@ def test_a_laser_sees_teammates_and_all_solids_from_its_mounting():
         barriers=[{"type": "scan", "sensor_pose": [0.05, 0, -math.pi / 2]}, PILLAR],
         unlisted=[PILLAR | {"center": [0, 3]}],
     )
-    scan = next(simulate(scenario)).ticks[0].inputs.scan
+    scan = next(simulate(scenario)).ticks[0].inputs.scan["scan"]
     assert scan.ranges[::90] == pytest.approx([0.8, 2.75, 1.9, math.inf])
 
 
-@pytest.mark.parametrize("coordination", [{}, {"exchange": "lockstep"}])
+@pytest.mark.parametrize("coordination", [{}, {"exchange": "lockstep"}, {"law": "central"}])
 @pytest.mark.parametrize("model", ["holonomic", "differential"])
 def test_a_robot_rounds_a_pillar_that_only_its_laser_knows_of(model, coordination):
     outcome = outcome_of(
@@ -63,4 +63,4 @@ def test_a_robot_rounds_a_pillar_that_only_its_laser_knows_of(model, coordinatio
         )
     )
     assert outcome.arrival_time
-    assert -1e-4 < outcome.least["scan"] < 0.3
+    assert 0 <= outcome.least["scan"] < 0.3

@@ -143,7 +143,7 @@ def test_a_scan_keeps_the_robot_off_a_wall_and_a_stale_one_stops_it(start, lab, 
     time.sleep(1.5)
     assert max(x for _, x, _ in base.path) <= wall - 0.15
     sweep = 1.0
-    lab.await_state("stale_scan", "a")
+    lab.await_words("a", "by its time_increment a sweep takes 1.0 s")
     sweep = 0.05
     wait_for(lambda: lab.value("a", "state") != "stale_scan")
     laser.cancel()
@@ -157,7 +157,7 @@ def test_a_scan_is_late_by_its_own_timeout(start, lab, tmp_path):
     lag = 0.0
 
     def scan():
-        message = LaserScan(angle_increment=0.1, range_max=9.0, ranges=[8.0])
+        message = LaserScan(angle_increment=0.1, range_max=9.0, ranges=[8.0] * 63)
         message.header.stamp = stamp(time.time() - lag)
         return message
 

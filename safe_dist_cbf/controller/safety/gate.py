@@ -11,7 +11,7 @@ from typing import NamedTuple
 from safe_dist_cbf.barriers.base import RobotBarrier
 from safe_dist_cbf.controller.network import promise
 from safe_dist_cbf.controller.network.roster import Roster
-from safe_dist_cbf.controller.safety import surroundings
+from safe_dist_cbf.controller.safety import laser, surroundings
 from safe_dist_cbf.controller.safety.hazards import GUARD, Hazard
 from safe_dist_cbf.controller.safety.lease import Lease
 from safe_dist_cbf.controller.safety.ledger import Ledger
@@ -92,16 +92,14 @@ class Gate:
     def survey(self, pose: Pose, horizon: float) -> None:
         """Find the hazards. No path will be allowed to go further than `horizon` metres."""
         robot, error = self._robot, self._tracker.position_bound
-        encounters = self._teammates.survey(self._now, pose, error)
+        encounters, self.hazards = self._teammates.survey(self._now, pose, error), []
         if not self._enabled:
             return
-        self.encounters, self.hazards = encounters, []
+        self.encounters = encounters
         if self._barriers:
             self._horizon = horizon = horizon if horizon > 0.0 else 0.0
             for barrier in self._barriers:
                 self.hazards += surroundings.of_barrier(barrier, robot, pose, error, horizon)
-        if self._scans is not None:
-            self.hazards += surroundings.of_scan(self._scans, robot, pose.theta, self._motion)
 
     def check(self, pose: Pose, proposed: Twist, keep_arc: bool) -> Verdict:
         """As much of `proposed` as is safe. It slows the turn too only to `keep_arc`."""
@@ -121,9 +119,14 @@ class Gate:
 
     def _cut(self, pose: Pose, twist: Twist, keep_arc: bool) -> Verdict:
         cause = ""
+        if self._scans is not None:
+            twist, cause = laser.among_movers(self._scans, self._robot, self._motion, twist)
         for candidate in self._candidates(twist):
             speed = math.hypot(candidate.forward, candidate.left)
             allowed, subject = self._speed_allowed(pose, candidate, speed)
+            if self._scans is not None:
+                seen = laser.speed_allowed(self._scans, self._robot, self._motion, candidate)
+                allowed, subject = seen if seen[0] < allowed else (allowed, subject)
             cause = cause or subject
             if allowed >= speed:
                 return Verdict(candidate, cause)

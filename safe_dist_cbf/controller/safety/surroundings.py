@@ -1,15 +1,12 @@
-"""Finds the hazards round a robot: its own barriers, its laser's returns and its teammates."""
+"""Finds the hazards round a robot: its own barriers and its teammates."""
 
 import math
 
 from safe_dist_cbf.barriers.base import Face, PairBarrier, RobotBarrier
-from safe_dist_cbf.barriers.scan import SECTOR_WIDTH
 from safe_dist_cbf.barriers.solid import Solid
 from safe_dist_cbf.controller.network.peer import Peer
 from safe_dist_cbf.controller.network.roster import SLOWEST_BEACON, Roster
 from safe_dist_cbf.controller.safety.hazards import Disc, Hazard, Segment, Surface
-from safe_dist_cbf.controller.sensing.motion import Motion
-from safe_dist_cbf.controller.sensing.scan_tracker import ScanTracker
 from safe_dist_cbf.controller.status import NotFiniteError
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models.geometry import Pose
@@ -43,16 +40,6 @@ def of_barrier(
         if not math.isfinite(sum(face)):
             raise NotFiniteError(barrier.name)
         hazards.append(Surface(barrier, barrier.name, face, error, barrier.convex))
-    return hazards
-
-
-def of_scan(scans: ScanTracker, robot: Robot, heading: float, motion: Motion) -> list[Hazard]:
-    barrier, (travelled, turned) = scans.barrier, motion.since(motion.odometer_at(scans.time))
-    contact, bearing_error = robot.radius + barrier.margin, SECTOR_WIDTH / 2 + turned
-    hazards: list[Hazard] = []
-    for bearing, distance in scans.returns:
-        offset = distance * math.cos(heading + bearing), distance * math.sin(heading + bearing)
-        hazards.append(Disc(barrier, barrier.name, offset, contact, travelled, bearing_error))
     return hazards
 
 

@@ -6,6 +6,7 @@ straight for the command, at the lesser of `max_accel` and gap / `command_lag`, 
 
 import math
 from collections import deque
+from typing import NamedTuple
 
 from safe_dist_cbf.models.geometry import Twist, angle_between
 from safe_dist_cbf.models.robot import Robot
@@ -17,6 +18,15 @@ _SAME_COURSE = 1e-9
 
 Odometer = tuple[float, float, float]
 """Running bounds on the metres travelled, and the radians turned left and right."""
+
+
+class Path(NamedTuple):
+    """Bounds on a stretch of driving: metres in all and off a course, and radians each way."""
+
+    length: float
+    off_course: float
+    left: float
+    right: float
 
 
 class RateBound:
@@ -85,6 +95,7 @@ class Motion:
         self._slip = 0.0  # Velocity off the course that the base is already shedding.
         self._slips: deque[tuple[float, float]] = deque()  # (shed from when, how much)
         self._odometer: deque[tuple[float, Odometer]] = deque()
+        self._legs: deque[tuple[float, float, float, float]] = deque()  # end, metres, course, slip
 
     def command(self, now: float, twist: Twist) -> None:
         """Note a command sent at `now`, the time of the last `advance`."""
@@ -106,9 +117,11 @@ class Motion:
             self._slips.append((now + self._robot.command_delay, self.speed.value))
         elif not now > time:
             return
-        if self._slip or self._slips:
-            self._shed_slip(time, now)
         speed, left, right = self.speed, self.left_turn, self.right_turn
+        slipped, before = 0.0, speed.total
+        if self._slip or self._slips:
+            slipped = (self._slip + sum([each for _, each in self._slips])) * (now - time)
+            self._shed_slip(time, now)
         speed.advance(time, now)
         left.advance(time, now)
         right.advance(time, now)
@@ -116,9 +129,11 @@ class Motion:
             self._slip = 0.0
             self._slips.clear()
         self._now, odometer = now, self._odometer
+        self._legs.append((now, speed.total - before, self.course, slipped))
         odometer.append((now, (speed.total, left.total, right.total)))
         while len(odometer) > 1 and odometer[1][0] < now - self._memory:
             odometer.popleft()
+            self._legs.popleft()
 
     def odometer_at(self, time: float) -> Odometer:
         """The last reading at or before a recent `time`, which errs towards more motion since."""
@@ -136,6 +151,17 @@ class Motion:
         path, left, right = reading
         turned = max(self.left_turn.total - left, self.right_turn.total - right)
         return self.speed.total - path, turned
+
+    def path_since(self, time: float, course: float) -> Path:
+        """Since a recent `time`. `course` is in the base's own frame, which turns with it."""
+        path, left, right = self.odometer_at(time)
+        length, off_course = self.speed.total - path, 0.0
+        for end, metres, then, slipped in reversed(self._legs):
+            if end <= time:
+                break
+            aside = math.sin(min(angle_between(then, course), math.pi / 2))
+            off_course += min(metres, slipped + metres * aside)
+        return Path(length, off_course, self.left_turn.total - left, self.right_turn.total - right)
 
     def drift(self, course: float, speed: float) -> float:
         """How many metres the base can slip off `course` if it is now sent `speed` along it."""

@@ -20,6 +20,8 @@ _LEVELS = {
             State.STOPPED,
             State.RETIRED,
             State.BRAKING,
+            State.UNSEEN,
+            State.MOVER_NEAR,
             State.STUCK,
             State.GOAL_COVERED,
             State.NO_ROUTE,

@@ -37,6 +37,8 @@ class Scanner(Sensor):
         limits = scan.angle_min, scan.angle_increment, scan.range_min, scan.range_max
         # A scan is sent after its last ray, and its first is older by the sweep.
         sweep = abs(scan.time_increment) * len(scan.ranges)
+        if sweep > self._timeout / 2:
+            self._refusal = f"by its time_increment a sweep takes {sweep:.1f} s. Raise timeout"
         return LaserScan(made - sweep, *limits, scan.ranges.tolist(), mounting)
 
     def explain(self) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""What a controller reads of its own robot: its pose and its laser scan."""
+"""What a controller reads of its own robot: its pose and its laser scans."""
 
 from collections.abc import Iterator
 
@@ -42,15 +42,18 @@ class Sensors:
         self._pose: Pose | None = None
         self.frames = Frames(node, robot) if robot.topics.pose_type == "tf" else None
         self.poses = self.frames or PoseTopic(node, robot)
-        barrier = next((each for each in team.barriers if isinstance(each, Scan)), None)
-        self.scans = Scanner(node, robot, barrier, self.frames) if barrier else None
+        self.scanners = {
+            barrier.name: Scanner(node, robot, barrier, self.frames)
+            for barrier in team.barriers
+            if isinstance(barrier, Scan)
+        }
 
     def forget(self) -> None:
         """Start afresh with the sources' clocks."""
         self._pose = None
         self.poses.forget()
-        if self.scans:
-            self.scans.forget()
+        for scanner in self.scanners.values():
+            scanner.forget()
 
     def pose(self) -> Pose | None:
         if (reading := self.poses.pose()) and reading.time is not None:
@@ -58,5 +61,6 @@ class Sensors:
             self._pose = to_world(self._robot, reading)._replace(time=measured)
         return self._pose
 
-    def scan(self) -> LaserScan | None:
-        return self.scans.scan() if self.scans else None
+    def scan(self) -> dict[str, LaserScan] | None:
+        scans = {name: scan for name, each in self.scanners.items() if (scan := each.scan())}
+        return scans or None

@@ -169,8 +169,8 @@ class Controller:
             yield f"the {self._recorder} is not heard"
         if status.state in (State.NO_POSE, State.STALE_POSE):
             yield from sensors.poses.explain()
-        elif status.state == State.STALE_SCAN and sensors.scans:
-            yield from sensors.scans.explain()
+        elif status.state == State.STALE_SCAN:
+            yield from sensors.scanners[status.subject].explain()
         elif status.state == State.STALE_REQUEST and self._requests:
             yield from self._requests.explain()
         yield from wiring.explain_base(node, self._base.publisher)

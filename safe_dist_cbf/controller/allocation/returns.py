@@ -1,0 +1,57 @@
+"""Laser returns as a few discs, for the QP's rows and for steering. The gate tests each return."""
+
+import cmath
+import math
+
+import numpy as np
+
+from safe_dist_cbf.controller.safety.hazards import GUARD, Disc, Hazard
+from safe_dist_cbf.controller.safety.stopping_set import StoppingSet
+from safe_dist_cbf.controller.sensing.motion import Motion
+from safe_dist_cbf.controller.sensing.movers import closing_distance
+from safe_dist_cbf.controller.sensing.scan_memory import nearest_by_bearing
+from safe_dist_cbf.controller.sensing.scan_tracker import ScanTracker
+from safe_dist_cbf.models.robot import Robot
+
+SECTORS = 24
+_SECTOR_WIDTH = math.tau / SECTORS
+_SPEED_TO_LEAVE = 0.1
+"""In m/s. A robot keeps far enough from what may move to be allowed this much."""
+
+
+class _Sector(Disc):
+    """The nearest return in a sector, wherever in it that lies."""
+
+    __slots__ = ()
+
+    def free_length(self, sector: StoppingSet) -> float:
+        return math.inf
+
+
+def nearest_returns(
+    scans: ScanTracker, robot: Robot, motion: Motion, heading: float, horizon: float
+) -> list[Hazard]:
+    """Those with a clearance below `horizon`, moved by the robot's commands since their scan."""
+    discs: list[Hazard] = []
+    for returns in scans.returns:
+        barrier, time, points, distances, clearance, remembered = returns
+        path, extra = motion.path_since(time, motion.course), 0.0
+        if barrier.mover_speed and not remembered:
+            extra = closing_distance(robot, barrier.mover_speed, _SPEED_TO_LEAVE, 0.0)
+            extra += barrier.mover_speed * scans.scanners[barrier.name].worst_age
+        if clearance - extra - path.length >= horizon:
+            continue
+        turned, contact = path.left - path.right, robot.radius + barrier.margin
+        outside = not remembered and bool(np.abs(points).min() < contact - GUARD)
+        step = cmath.rect(path.length - path.off_course, motion.course + turned / 2)
+        points = (points - step) * cmath.exp(-1j * turned)
+        kept = nearest_by_bearing(points, distances, SECTORS)
+        for point, distance in zip(points[kept].tolist(), distances[kept].tolist(), strict=True):
+            if abs(point) - distance - extra < horizon:
+                middle = round(cmath.phase(point) / _SECTOR_WIDTH) * _SECTOR_WIDTH
+                at = cmath.rect(abs(point), heading + middle)
+                offset, radius = (at.real, at.imag), distance + extra
+                disc = _Sector(barrier, returns.subject, offset, radius, 0.0, _SECTOR_WIDTH / 2)
+                disc.outside = outside
+                discs.append(disc)
+    return discs
