@@ -21,7 +21,8 @@ defaults:
   command_delay: 0.1     # DiffBot's controller manager runs at 10 Hz
   command_lag: 0.05
   heading_error: 0.05
-  pose_error: 0.03       # an estimate for one short run: odometry drifts past any bound in time
+  pose_error: 0.03       # an estimate: how well it is placed at `start`
+  pose_drift: 0.02       # an estimate: metres of error for each metre driven
   command_timeout: 0.5   # its cmd_vel_timeout; lower both for tighter margins
   # Both topics begin with the name that you gave the controller (DiffBot: diffbot_base_controller).
   pose_topic: diff_drive_controller/odom

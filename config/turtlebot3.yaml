@@ -20,7 +20,8 @@ defaults:
   command_delay: 0.15
   command_lag: 0.05
   heading_error: 0.05
-  pose_error: 0.03       # an estimate for one short run: odometry drifts past any bound in time
+  pose_error: 0.03       # an estimate: how well it is placed at `start`
+  pose_drift: 0.05       # an estimate: metres of error for each metre driven
   command_timeout: 0.25  # kept by the watchdog alone
   pose_topic: odom       # /tb1/odom; write /odom if the robot has no namespace
   pose_type: odometry

@@ -23,7 +23,8 @@ defaults:
   command_delay: 0.1
   command_lag: 0.1
   heading_error: 0.05
-  pose_error: 0.03       # an estimate for one short run: odometry drifts past any bound in time
+  pose_error: 0.03       # an estimate: how well it is placed at `start`
+  pose_drift: 0.02       # an estimate: metres of error for each metre driven
   command_timeout: 0.5   # the base's own, so it holds even if the computer dies
   pose_topic: odom       # /tb1/odom
   pose_type: odometry

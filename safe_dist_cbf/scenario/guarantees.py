@@ -31,6 +31,12 @@ def not_guaranteed(scenario: Scenario) -> list[str]:
     ]
     if len(scenario.robots) > 1 and not any(isinstance(b, Collision) for b in scenario.barriers):
         lines.append("That robots do not touch: there is no collision barrier.")
+    odometers = [robot for robot in scenario.robots if robot.topics.pose_frame == "start"]
+    if drifting := [robot for robot in odometers if not robot.pose_drift]:
+        lines.append(
+            "Any barrier, once odometry has drifted past pose_error: pose_frame is start and "
+            f"pose_drift is 0 for {_names(scenario, drifting)}. Set it, in m for each m driven."
+        )
     return lines + [f"Arrival: {hindrance}" for hindrance in hindrances(scenario)]
 
 
@@ -39,6 +45,16 @@ def assumptions(scenario: Scenario) -> list[str]:
     robots, coordination, lines = scenario.robots, scenario.coordination, []
     if exact := [robot for robot in robots if robot.pose_error == 0]:
         lines.append(f"Poses are exact: pose_error is 0 for {_names(scenario, exact)}.")
+    if drifting := [robot for robot in robots if robot.pose_drift]:
+        robot = max(drifting, key=_error_at_goal)
+        lines.append(
+            "A restarted robot has driven no further than the straight line from its start: "
+            f"pose_drift is set for {_names(scenario, drifting)}."
+        )
+        if (error := _error_at_goal(robot)) > scenario.task.tolerance:
+            lines.append(
+                f"Arrival is by the pose: {robot.name} may then be {error:.2g} m off, or more."
+            )
     if abrupt := [robot for robot in robots if robot.is_instant]:
         lines.append(
             "Velocity changes at once: max_accel, command_delay and command_lag are unset for "
@@ -54,6 +70,11 @@ def assumptions(scenario: Scenario) -> list[str]:
     elif coordination.exchange == "lockstep":
         lines.append("Messages take no time, as only in `sim`: exchange is lockstep.")
     return lines
+
+
+def _error_at_goal(robot: Robot) -> float:
+    way = math.dist(robot.start[:2], robot.goal) if robot.goal else 0.0
+    return robot.pose_error + robot.pose_drift * way if way else 0.0
 
 
 def _title(scenario: Scenario, barrier: Barrier) -> str:
@@ -82,6 +103,10 @@ def _forfeit(scenario: Scenario, barrier: Barrier) -> str:
         return (
             f"faults.pose_noise, {noise:g} m, is above the pose_error of {_names(scenario, noisy)}"
         )
+    noise = scenario.faults.heading_noise
+    if noisy := [robot for robot in bound if robot.heading_error < noise]:
+        names = _names(scenario, noisy)
+        return f"faults.heading_noise, {noise:g} rad, is above the heading_error of {names}"
     if isinstance(barrier, TeamBarrier) and not scenario.coordination.fail_stop:
         return (
             "fail_stop is false, so it holds only while every robot runs and finds its QP feasible"

@@ -173,6 +173,7 @@ def test_a_run_of_the_controller_is_measured_from_its_ticks(cli, scenario_file):
         "--set=faults.jitter=1",
         "--set=barriers.0={type: obstacle, center: [1.5, 0], radius: 0.3}",
     ]
+    words.append("--set=robots.0.start=[0, 0, 0.5]")  # So that it sets off and turns abruptly.
     run = cli("sim", scenario_file(LONER), "--bag", "--no-report", *words)
     estimates = cli("report", run.out / "bag", "--no-report").summary["estimates"]["a"]
     assert_close(estimates, BASES[0])

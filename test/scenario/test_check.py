@@ -49,6 +49,8 @@ def test_the_gain_shown_is_the_one_in_use(check, everything):
         ("coordination.fail_stop=false", 6, "fail_stop is false"),
         ("faults.pose_noise=0.002", 0, "0.002 m, is above the pose_error of all robots"),
         ("robots.cy.pose_error=0", 1, "is above the pose_error of cy"),
+        ("faults.heading_noise=0.1", 0, "0.1 rad, is above the heading_error of all robots"),
+        ("robots.cy.pose_frame=start", 8, "pose_frame is start and pose_drift is 0 for cy"),
         ("barriers.collision=null", 7, "there is no collision barrier"),
         (
             "robots.bo.goal=[2, 3]",
@@ -63,6 +65,13 @@ def test_what_is_not_guaranteed_and_why(check, override, kept, reason):
     sections = check(override)
     assert sections["Guaranteed"].count("h >= 0") == kept
     assert reason in sections["Not guaranteed"] if reason else "Not guaranteed" not in sections
+
+
+def test_stated_drift_ends_the_warning_and_says_what_it_assumes(check):
+    sections = check("robots.bo.pose_frame=start", "robots.bo.pose_drift=0.1")
+    assert "Not guaranteed" not in sections
+    assert "no further than the straight line" in sections["Assumed"]
+    assert "bo may then be 0.21 m off" in sections["Assumed"]
 
 
 def test_the_central_yardstick_is_not_guaranteed(check):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from safe_dist_cbf.analysis.metrics.response_fit import Response, Value
+from safe_dist_cbf.analysis.metrics.response_log import ResponseLog
 from safe_dist_cbf.models.robot import Robot
 
 UNITS = {
@@ -34,10 +35,9 @@ Estimates = dict[str, Estimate]
 """By scenario key. A key is absent if the run does not show its value."""
 
 
-def estimates_of(
-    robot: Robot, driving: Response | None, turning: Response | None, blur: float = 0.0
-) -> Estimates:
+def estimates_of(robot: Robot, log: ResponseLog, blur: float = 0.0) -> Estimates:
     """`blur` is how many seconds the commands' times may be off."""
+    driving, turning = log.fit()
     responses = [response for response in (driving, turning) if response]
     delays = [Value(each.delay.value, each.delay.spread + blur) for each in responses]
     estimates = {
@@ -48,7 +48,7 @@ def estimates_of(
     }
     if driving:
         # A steady error shows as driving askew, and noise as scatter about the commanded turn.
-        error = driving.angle.value + (turning.scatter if turning else 0.0)
+        error = driving.angle.value + (turning.scatter if turning else log.heading_noise)
         estimates["heading_error"] = _bound(robot.heading_error, [Value(error, driving.angle[1])])
     return {key: estimate for key, estimate in estimates.items() if estimate}
 
@@ -69,9 +69,11 @@ def lines_to_paste(robots: Mapping[str, Estimates]) -> list[str]:
     lines = []
     for key in worst_of(robots):
         values = [each[key].value for each in robots.values() if key in each]
+        if key == "heading_error":  # Odometry hides its own, so a run is no reason to state less.
+            values += [each[key].stated for each in robots.values() if key in each]
         if key in _LIMITS:
             unit = 10 ** (math.floor(math.log10(min(values))) - 1)
-            value = math.floor(min(values) / unit + 0.01) * unit
+            value = math.floor(min(values) / unit + 0.1) * unit
         else:
             value = math.ceil(max(values) * 200 - 0.1) / 200
         lines.append(f"  {key}: {value:g}")
@@ -113,7 +115,7 @@ def _bound(stated: float, values: Iterable[Value]) -> Estimate | None:
     sharp = [value for value in values if value.spread < _VAGUEST]
     if not sharp:
         return None
-    value, spread = max(sharp, key=lambda each: each.value - each.spread)
+    value, spread = max(sharp, key=lambda each: each.value - 2 * each.spread)
     return Estimate(value, spread, stated, value - spread > stated * (1 + _TOLERANCE) + _FINEST)
 
 

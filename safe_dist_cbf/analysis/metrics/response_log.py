@@ -10,17 +10,22 @@ from safe_dist_cbf.models.geometry import Pose, Twist
 
 _PIECE = 20.0  # Seconds
 _WARM_UP = 4.0  # Seconds of commands before a piece, by which its first velocity is known.
+_POSES_AVERAGED = 40
 _CLOSEST_POSES, _CLOSEST_COMMANDS = 0.015, 0.004  # Seconds. Faster topics are thinned.
 
 
 class ResponseLog:
-    """Holds at most `pieces` of driving and as many of turning: those with the largest steps."""
+    """Holds at most `pieces` of driving and as many of turning: those with the largest steps.
+
+    `heading_noise` is the heading's scatter, in rad, in pieces with no command to turn.
+    """
 
     def __init__(self, pieces: int) -> None:
         self._pieces = pieces
         self._commands: list[tuple[float, float, float, float]] = []
         self._poses: list[tuple[float, float, float, float]] = []
         self._known_from = math.inf
+        self.heading_noise = 0.0
         self._driving: list[Series] = []
         self._turning: list[Series] = []
 
@@ -63,6 +68,10 @@ class ResponseLog:
             travel = np.append(0, np.cumsum(steps))
             self._keep(self._driving, Series(sent, forward + 1j * left, times, travel))
             self._keep(self._turning, Series(sent, turn + 0j, times, theta + 0j))
+            if not turn.any():
+                windows = np.array_split(theta, len(theta) // _POSES_AVERAGED + 1)
+                errors = np.concatenate([window - window.mean() for window in windows])
+                self.heading_noise = max(self.heading_noise, float(np.quantile(abs(errors), 0.97)))
         self._poses.clear()
         commands = self._commands
         del commands[: max(bisect_right(commands, (time - _WARM_UP,)) - 1, 0)]

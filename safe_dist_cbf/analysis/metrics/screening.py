@@ -49,7 +49,7 @@ class Screening:
         scenario = self._recording.scenario
         blur = scenario.faults.jitter / scenario.rate  # A simulated bag does not record it.
         return {
-            name: estimates_of(screen.robot, *screen.log.fit(), blur)
+            name: estimates_of(screen.robot, screen.log, blur)
             for name, screen in self._screens.items()
         }
 

@@ -1,18 +1,22 @@
 """What a controller reads of its own robot: its pose and its laser scans."""
 
+import time
 from collections.abc import Iterator
 
 from safe_dist_cbf.barriers.scan import LaserScan, Scan
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models.geometry import Pose
+from safe_dist_cbf.models.orientation import flaw_of
 from safe_dist_cbf.models.robot import Robot
-from safe_dist_cbf.models.start_frame import to_world
+from safe_dist_cbf.models.start_frame import describe_offset, is_away_from_start, to_world
 from safe_dist_cbf.ros import topics
 from safe_dist_cbf.ros.adapters import messages, wiring
 from safe_dist_cbf.ros.adapters.node import Node
 from safe_dist_cbf.ros.adapters.scans import Scanner
 from safe_dist_cbf.ros.adapters.source import Sensor
 from safe_dist_cbf.ros.adapters.tf import Frames
+
+_NOTICE_TIME = 10.0  # Seconds
 
 
 class PoseTopic(Sensor):
@@ -40,6 +44,7 @@ class Sensors:
     def __init__(self, node: Node, team: Team, robot: Robot) -> None:
         self._robot = robot
         self._pose: Pose | None = None
+        self._first: tuple[Pose, float] | None = None
         self.frames = Frames(node, robot) if robot.topics.pose_type == "tf" else None
         self.poses = self.frames or PoseTopic(node, robot)
         self.scanners = {
@@ -59,7 +64,19 @@ class Sensors:
         if (reading := self.poses.pose()) and reading.time is not None:
             measured = reading.time - self._robot.topics.pose_latency
             self._pose = to_world(self._robot, reading)._replace(time=measured)
+            if self._first is None and not flaw_of(self._pose):
+                self._first = self._pose, time.monotonic()
         return self._pose
+
+    def explain_start(self) -> Iterator[str]:
+        """Odometry that was not zeroed looks just like a restart, so this is only a warning."""
+        if self._first and time.monotonic() < self._first[1] + _NOTICE_TIME:
+            robot, pose = self._robot, self._first[0]
+            if is_away_from_start(robot, pose):
+                yield (
+                    f"not at `start`: it began {describe_offset(robot, pose)} from there, which "
+                    "is taken for a restart. If it is none, stop it and zero its odometry"
+                )
 
     def scan(self) -> dict[str, LaserScan] | None:
         scans = {name: scan for name, each in self.scanners.items() if (scan := each.scan())}

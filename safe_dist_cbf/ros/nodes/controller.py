@@ -173,6 +173,7 @@ class Controller:
             yield from sensors.scanners[status.subject].explain()
         elif status.state == State.STALE_REQUEST and self._requests:
             yield from self._requests.explain()
+        yield from sensors.explain_start()
         yield from wiring.explain_base(node, self._base.publisher)
         yield from self._rivals.explain()
         if status.state in (State.WAITING, State.UNHEARD):
