@@ -25,6 +25,15 @@ from safe_dist_cbf.sim.network import Network
 
 SECONDS = 6.0
 _COASTING = 2.0
+_LIMITS = {
+    "max_accel": (0.4, 3),
+    "max_turn_accel": (0.5, 6),
+    "command_delay": (0.02, 0.3),
+    "command_lag": (0.02, 0.3),
+    "pose_error": (0.002, 0.03),
+    "heading_error": (0.02, 0.3),
+    "max_reverse_speed": (0, 0.2),
+}
 _ROOT = Path(__file__).parents[1]
 
 
@@ -42,7 +51,9 @@ class Verdict(NamedTuple):
 def judge(seed: int) -> Verdict:
     chance = random.Random(seed)
     scenario = _scenario(chance)
-    with patch("safe_dist_cbf.controller.agent.Allocator", partial(HostileAllocator, chance)):
+    in_step = len(scenario.robots) > 1 and chance.random() < 0.5
+    allocator = partial(HostileAllocator, chance, in_step)
+    with patch("safe_dist_cbf.controller.agent.Allocator", allocator):
         times, positions = _run(scenario, chance)
     series = barrier_values(scenario, times, positions)
     least, barrier = min((float(values.min()), name) for name, (values, _) in series.items())
@@ -105,10 +116,12 @@ def _run(scenario: Scenario, chance: random.Random) -> tuple[np.ndarray, np.ndar
     hosts = [_Host(scenario, robot, chance) for robot in scenario.robots]
     network, positions = Network(scenario, chance), []
     step = 1 / scenario.rate / len(hosts)
+    power_cut = chance.choice([-1, -1, round(chance.uniform(2, 4) / step)])
     for number in range(round((SECONDS + _COASTING) / step)):
         now = number * step
         for host in hosts:
             host.body.advance(now)
+            host.agent = None if number == power_cut else host.agent
         positions.append([(host.body.x, host.body.y) for host in hosts])
         if now < SECONDS:
             hosts[number % len(hosts)].step(now, network)
@@ -126,9 +139,10 @@ def _scenario(chance: random.Random) -> Scenario:
 
 def _document(chance: random.Random) -> dict[str, Any]:
     count = chance.choice([1, 1, 2, 2, 2, 3])
-    spacing, longest = chance.uniform(0.45, 1.2), chance.choice([0, 0.05, 0.3])
-    robots = [_robot(chance, number, spacing) for number in range(count)]
-    kinds = chance.sample(sorted(_OWN_BARRIERS), chance.randint(count == 1, 2))
+    spacing, longest = chance.uniform(0.45, chance.choice([1, 3])), chance.choice([0, 0.05, 0.3])
+    limits = [key for key in _LIMITS if chance.random() < 0.3]
+    robots = [_robot(chance, number, spacing, limits) for number in range(count)]
+    kinds = chance.sample(sorted(_OWN_BARRIERS), chance.choice([1, 2] if count == 1 else [0, 0, 2]))
     barriers = [_OWN_BARRIERS[kind](chance, spacing * (count - 1)) for kind in kinds]
     if count > 1:
         barriers += _shared_barriers(chance, robots, spacing)
@@ -147,8 +161,8 @@ def _document(chance: random.Random) -> dict[str, Any]:
     }
 
 
-def _robot(chance: random.Random, number: int, spacing: float) -> dict[str, Any]:
-    """Each limit is often absent, so that the others have no margin to hide behind."""
+def _robot(chance: random.Random, number: int, spacing: float, limits: list[str]) -> dict[str, Any]:
+    """A run has only some `limits`, so that these have no other margin to hide behind."""
     robot = {
         "name": f"r{number}",
         "start": [number * spacing, chance.uniform(-0.1, 0.1), chance.uniform(-math.pi, math.pi)],
@@ -159,16 +173,7 @@ def _robot(chance: random.Random, number: int, spacing: float) -> dict[str, Any]
         "max_turn_rate": chance.uniform(1, 5),
         "command_timeout": chance.choice([0.1, 0.2, 0.5]),
     }
-    limits = {
-        "max_accel": chance.uniform(0.4, 3),
-        "max_turn_accel": chance.uniform(1, 6),
-        "command_delay": chance.uniform(0.02, 0.3),
-        "command_lag": chance.uniform(0.02, 0.3),
-        "pose_error": chance.uniform(0.002, 0.03),
-        "heading_error": chance.uniform(0.02, 0.3),
-        "max_reverse_speed": chance.choice([0, 0.1]),
-    }
-    return robot | {key: value for key, value in limits.items() if chance.random() < 0.35}
+    return robot | {key: chance.uniform(*_LIMITS[key]) for key in limits}
 
 
 def _shared_barriers(

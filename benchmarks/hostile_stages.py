@@ -13,7 +13,7 @@ from safe_dist_cbf.controller.safety.gate import Gate
 from safe_dist_cbf.models.geometry import Pose, Twist, Vector
 
 _JUNK = (math.nan, math.inf, -math.inf, 1e300, -5.0, 0.0, 40.0)
-_TACTICS = ("ram", "ram", "ram", "graze", "graze", "hook", "hook", "flee", "rest", "junk")
+_TACTICS = ("ram", "ram", "graze", "hook") * 2 + ("flee", "rest", "junk", "spin", "spin", "dash")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +21,7 @@ class Flailing(Task):
     """Far too fast, in no steady direction, and now and then not a number."""
 
     def velocity(self, situation: Situation) -> Vector:
-        phase = 1e3 * (situation.pose.x + situation.time)
+        phase = 1e3 * (situation.pose.x + math.e * situation.time)
         return (math.nan, 0.0) if phase % 1 < 0.02 else (9 * math.cos(phase), 9 * math.sin(phase))
 
 
@@ -38,18 +38,23 @@ class Ring(RobotBarrier):
 
 
 class HostileAllocator(Allocator):
-    """Goes for the nearest thing at full speed, or past it and then into it. y is random."""
+    """Goes for the nearest thing at full speed, or past it and then into it. y is random.
 
-    def __init__(self, chance: random.Random, *arguments: Any) -> None:
+    Robots that are `in_step` rest together, and then charge together.
+    """
+
+    def __init__(self, chance: random.Random, in_step: bool, *arguments: Any) -> None:
         super().__init__(*arguments)
-        self._chance, self._until = chance, -math.inf
+        self._chance, self._in_step, self._until = chance, in_step, -math.inf
+        self._tactic = "rest"
         for row in self.team_rows:
             row.wanted = self._random_debts(len(row.wanted()))
 
     def _random_debts(self, count: int) -> Any:
         chance = self._chance
+        lean = chance.uniform(-0.5, 0.5)
         return lambda: [
-            chance.choice(_JUNK) if chance.random() < 0.05 else chance.uniform(-0.3, 0.3)
+            chance.choice(_JUNK) if chance.random() < 0.05 else lean + chance.uniform(-0.1, 0.1)
             for _ in range(count)
         ]
 
@@ -63,15 +68,20 @@ class HostileAllocator(Allocator):
         chance, gate = self._chance, arguments[-1]
         # The moment at which the gate starts to brake is the worst one to swerve.
         if now > self._until or (gate._motion.speed.value > 0.2 and chance.random() < 0.15):
-            self._until, self._tactic = now + chance.uniform(0.1, 1.5), chance.choice(_TACTICS)
+            self._until = now + chance.uniform(0.1, 1.5)
+            self._tactic = "dash" if self._tactic == "spin" else chance.choice(_TACTICS)
             self._aside = chance.choice([-1, 1]) * chance.uniform(0.3, 1.75)
             self._spin = chance.choice([0.0, 0.0, chance.uniform(-9, 9)])
+        if self._in_step:
+            self._tactic = "ram" if now % 4 > 1.5 else "rest"
         return Proposal(self._twist(pose, gate), Solution((0.0, 0.0), {}), ())
 
     def _twist(self, pose: Pose, gate: Gate) -> Twist:
         robot, tactic = self._robot, self._tactic
         if tactic == "junk":
             return Twist(*self._chance.choices(_JUNK, k=3))
+        if tactic in ("spin", "dash"):
+            return Twist(turn=robot.max_turn_rate) if tactic == "spin" else Twist(robot.max_speed)
         hazards = [*gate.hazards, *(hazard for _, hazard in gate.encounters)]
         hazards += [row._ledger.hazard() for row in self.team_rows]
         if tactic == "rest" or not hazards:
