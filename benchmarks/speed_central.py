@@ -127,7 +127,7 @@ def main() -> None:
     )
     print("\nFaster than the dense QP by:")
     for name in orders:
-        print(f"{name}: {against_target(seconds[DENSE] / seconds[name], at_least=15)}")
+        print(f"{name}: {against_target(seconds[DENSE] / seconds[name], at_least=20)}")
 
 
 if __name__ == "__main__":

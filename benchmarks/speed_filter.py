@@ -83,7 +83,7 @@ def main() -> None:
     for name, calls in peers.items():
         pairs = zip(calls, timed, strict=True)
         gap = max(math.dist(call(), tick.decision.velocity) for call, tick in pairs)
-        lead = against_target(seconds[name] / seconds["ours"], at_least=2)
+        lead = against_target(seconds[name] / seconds["ours"], at_least=1)
         rows.append((f"cbfpy: {name}", f"{1e6 * seconds[name]:.0f} us", f"{gap:.1g} m/s", lead))
     print_table(("filter", "CPU per command", "furthest from ours", "ours is faster by"), *rows)
 

@@ -75,7 +75,7 @@ def main() -> None:
     rows = []
     for name, values in (costs | traffic).items():
         growth = values[-1] / values[0]
-        verdict = against_target(growth, at_most=2) if name in costs else f"{growth:.3g}x"
+        verdict = against_target(growth, at_most=1.5) if name in costs else f"{growth:.3g}x"
         rows.append((name, *(f"{value:.0f}" for value in values), verdict))
     print_table(("robots", *COUNTS, f"{COUNTS[-1]} against {COUNTS[0]}"), *rows)
 

@@ -62,7 +62,7 @@ def main() -> None:
         ("Agent.step", "quadprog alone", "ratio"),
         (
             *(f"{1e6 * each:.1f} us" for each in seconds.values()),
-            against_target(seconds["step"] / seconds["solve"], at_most=20),
+            against_target(seconds["step"] / seconds["solve"], at_most=8),
         ),
     )
 

@@ -92,7 +92,7 @@ class Allocator:
         pairs = []
         for peer, hazard in gate.encounters:
             pair = self._pair_rows[peer.index][hazard.barrier.name]
-            pair.constrain(constraints, hazard, now)
+            pair.constrain(constraints, hazard)
             if pair.row >= 0:
                 pairs.append(pair)
         for hazard in gate.hazards:

@@ -12,6 +12,8 @@ from safe_dist_cbf.models.geometry import Twist, Vector, angle_between
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.models.row import Row
 
+_SLACK = Row(0.0, 0.0, math.inf, "")
+
 
 class Proposal(NamedTuple):
     """`solution` is of the QP over `rows`, which `twist` follows as closely as the base can."""
@@ -69,7 +71,7 @@ class Driver:
 
 def _solve(nominal: Vector, rows: Sequence[Row], speed_limit: float) -> Solution:
     """Leave out the rows of things that the velocity misses, until it misses all of those."""
-    missed = _missed(nominal, rows, range(len(rows)))
+    missed = _missed(nominal, rows, [i for i, row in enumerate(rows) if row.subtends < math.pi])
     while True:
         kept = list(rows)
         for index in missed:
@@ -80,9 +82,6 @@ def _solve(nominal: Vector, rows: Sequence[Row], speed_limit: float) -> Solution
         if (still_missed := _missed(solution.velocity, rows, missed)) == missed:
             return solution
         missed = still_missed
-
-
-_SLACK = Row(0.0, 0.0, math.inf, "")
 
 
 def _missed(velocity: Vector, rows: Sequence[Row], among: Sequence[int]) -> list[int]:

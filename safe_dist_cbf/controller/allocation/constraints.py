@@ -25,7 +25,16 @@ class Constraints:
     A row may demand motion only if `may_push`.
     """
 
-    __slots__ = ("heading_bound", "may_push", "pose", "reach", "robot", "rows", "speed")
+    __slots__ = (
+        "_slows_within",
+        "heading_bound",
+        "may_push",
+        "pose",
+        "reach",
+        "robot",
+        "rows",
+        "speed",
+    )
 
     def __init__(
         self,
@@ -37,7 +46,9 @@ class Constraints:
     ) -> None:
         position_bound, self.heading_bound = bounds
         self.robot, self.pose, self.speed, self.may_push = robot, pose, speed, may_push
-        self.reach = position_bound + robot.stopping_distance(speed)
+        stopping = robot.stopping_distance(speed)
+        self.reach = position_bound + stopping
+        self._slows_within = stopping / _PART_OF_CLEARANCE + RESERVE
         self.rows: list[Row] = []
 
     def add(self, row: Row) -> int:
@@ -52,7 +63,8 @@ class Constraints:
 
         A velocity that misses a thing that is `still` need not keep its row.
         """
-        bound = min(bound, self.speed_within(hazard.clearance))
+        if hazard.clearance < self._slows_within:
+            bound = min(bound, self.speed_within(hazard.clearance))
         if bound >= self.speed:
             return -1
         half_angle, subtends = hazard.half_angle, math.pi

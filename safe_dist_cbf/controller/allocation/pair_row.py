@@ -4,7 +4,6 @@ from safe_dist_cbf.barriers.base import PairBarrier
 from safe_dist_cbf.controller.allocation import laws
 from safe_dist_cbf.controller.allocation.constraints import Constraints
 from safe_dist_cbf.controller.allocation.link import Link
-from safe_dist_cbf.controller.network import promise
 from safe_dist_cbf.controller.network.peer import Peer
 from safe_dist_cbf.controller.safety.hazards import Hazard
 from safe_dist_cbf.controller.team import Team
@@ -49,17 +48,12 @@ class PairRow(Link):
             lead += laws.y_step(self._settings, disagreement, self._tick, stiffness)
         self.y = self.peer_y + clamp(lead, _MOST_LENT)
 
-    def constrain(self, constraints: Constraints, hazard: Hazard, now: float) -> None:
+    def constrain(self, constraints: Constraints, hazard: Hazard) -> None:
         peer, share, gap = self._peer, 1.0, hazard.clearance
         if not peer.standing:
             share = 0.5 - clamp(self.y - self.peer_y, _MOST_LENT)
-            # The share already allows for the peer's speed, so it is not counted twice.
-            gap += (
-                peer.reach(now)
-                - peer.position_bound
-                - promise.reach(peer.robot, 0.0, now - peer.seen)
-            )
-        self._budget, self.multiplier = self._gain * max(gap, 0.0), 0.0
+            gap += peer.speed * peer.robot.hold  # The share already allows for its speed.
+        self._budget, self.multiplier = self._gain * gap if gap > 0.0 else 0.0, 0.0
         self.row = constraints.keep(hazard, share * self._budget)
 
     def take_multiplier(self, multipliers: dict[int, float], speed: float) -> None:

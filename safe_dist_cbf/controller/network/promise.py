@@ -9,6 +9,7 @@ from safe_dist_cbf.models.robot import Robot
 
 _CREEP = 0.04
 _TIME_CONSTANT = 0.25
+_LONG = 100 * _TIME_CONSTANT  # Past any top speed, and short of overflow.
 
 
 def ramp(robot: Robot, speed: float, duration: float) -> tuple[float, float]:
@@ -16,11 +17,12 @@ def ramp(robot: Robot, speed: float, duration: float) -> tuple[float, float]:
     top = robot.max_speed
     if speed >= top:
         return top, top * duration
+    if duration < _LONG:
+        gained = (speed + _CREEP) * math.expm1(duration / _TIME_CONSTANT)
+        if speed + gained <= top:
+            return speed + gained, gained * _TIME_CONSTANT - _CREEP * duration
     to_top = _TIME_CONSTANT * math.log((top + _CREEP) / (speed + _CREEP))
-    if duration >= to_top:
-        return top, (top - speed) * _TIME_CONSTANT - _CREEP * to_top + top * (duration - to_top)
-    gained = (speed + _CREEP) * math.expm1(duration / _TIME_CONSTANT)
-    return speed + gained, gained * _TIME_CONSTANT - _CREEP * duration
+    return top, (top - speed) * _TIME_CONSTANT - _CREEP * to_top + top * (duration - to_top)
 
 
 def reach(robot: Robot, speed: float, age: float) -> float:
