@@ -36,7 +36,7 @@ robots:
   - {name: bot1, start: [-1.0, 0.0, 0.0], goal: [1.0, 0.0]}
   - {name: bot2, start: [0.0, -1.0, 1.5708], goal: [0.0, 1.0]}
 
-# To filter Nav2 or a joystick, use {type: external} and remap its output to cmd_vel_nominal.
+# To filter a joystick, use {type: external} and remap it to cmd_vel_nominal. For Nav2: nav2.yaml.
 task: {type: goto, tolerance: 0.05}
 
 barriers:

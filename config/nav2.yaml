@@ -11,9 +11,10 @@ defaults:
   model: differential
   radius: 0.125
   # turtlebot3.yaml explains the base's keys. Give Nav2's controller the same limits.
-  max_speed: 0.22
+  max_speed: 0.22        # give Nav2's controller the same limits
   wheel_separation: 0.16
   max_turn_rate: 1.8
+  # These four are estimates. `safe-dist-cbf report` measures yours from a bag.
   max_accel: 0.6
   max_turn_accel: 3.5
   command_delay: 0.15
@@ -37,5 +38,5 @@ task: {type: external}
 
 barriers:
   - {type: collision, margin: 0.05}
-  # tf gives the scanner's mounting. With no margin, Nav2's costmap decides how close to pass.
-  - {type: scan, topic: scan, timeout: 0.7}  # a Burger's laser may turn at only 5 Hz
+  # tf gives the scanner's mounting. A Burger's laser reads 0 where nothing is in range.
+  - {type: scan, topic: scan, margin: 0.03, empty_is_clear: true}

@@ -33,7 +33,7 @@ defaults:
 robots:
   - {name: tb1, start: [0.0, 0.0, 0.0], goal: [1.6, 0.0]}
 
-# To filter Nav2 or a joystick, use {type: external} and remap its output to cmd_vel_nominal.
+# To filter a joystick, use {type: external} and remap it to cmd_vel_nominal. For Nav2: nav2.yaml.
 task: {type: goto, tolerance: 0.05}
 
 barriers:

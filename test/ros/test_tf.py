@@ -130,18 +130,23 @@ def test_on_a_shared_tf_a_missing_or_ceased_link_is_named(tf, start, lab, tmp_pa
 
 
 def test_a_scanner_is_mounted_as_tf_says(tf, start, lab, tmp_path):
-    """It sits 0.1 m ahead, upside down and facing left, so the wall ahead is at +90 degrees."""
-    keys = {"task": {"type": "external"}, "barriers": [{"type": "scan"}], "defaults": BURGER}
+    """It sits 0.1 m ahead, upside down and facing left, so the wall ahead is at +90 degrees.
+
+    A second scanner sees nothing. tf never knows of it, and need not, since it has a sensor_pose.
+    """
+    barriers = [{"type": "scan"}, {"type": "scan", "topic": "high", "sensor_pose": [0, 0, 0]}]
+    keys = {"task": {"type": "external"}, "barriers": barriers, "defaults": BURGER}
     base, wall = tf.Localised(lab, "/a", (0, 0, 0)), 0.6
 
-    def scan():
+    def scan(frame="laser", wall=wall):
         sines = [math.sin(math.radians(degrees)) for degrees in range(360)]
         ranges = [min((wall - base.x - 0.1) / max(sine, 1e-9), 8.0) for sine in sines]
         message = LaserScan(angle_increment=math.radians(1), range_max=9.0, ranges=ranges)
-        message.header.frame_id, message.header.stamp = "laser", stamp(time.time())
+        message.header.frame_id, message.header.stamp = frame, stamp(time.time())
         return message
 
     lab.repeat("/a/scan", scan)
+    lab.repeat("/a/high", lambda: scan("mast", math.inf))
     lab.repeat("/a/cmd_vel_nominal", lambda: Twist(linear=Vector3(x=0.2)))
     start("robot", write_scenario(tmp_path, {"a": ([0, 0, 0], None)}, **keys), "a")
     lab.await_words("a", "the scan's frame_id is laser, and tf has no frame laser")

@@ -20,6 +20,7 @@ _LEVELS = {
             State.STOPPED,
             State.RETIRED,
             State.BRAKING,
+            State.LATE,
             State.UNSEEN,
             State.MOVER_NEAR,
             State.STUCK,
