@@ -47,7 +47,7 @@ CASES = [
         "defaults.pose_error=0.05; robots.b.goal.0=%g",
         "goals of a and b are inside the margins of collision",
         0.26,
-        0.28,
+        0.3,
     ),
     (f"{SLOW}; robots.b.goal.0=%g", "collision, which take about 0.11 m", 0.26, 0.29),
     (
