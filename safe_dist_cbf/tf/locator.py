@@ -68,7 +68,7 @@ class Locator:
 
     def mounting(self, frame: str, now: float) -> Mounting:
         """Where a scanner whose frame is `frame` sits on the robot. It must be about level."""
-        place = self._tree.lookup(self.base_frame, frame, now, self.robot.topics.correction_timeout)
+        place = self._tree.lookup(self.base_frame, frame, now, self.robot.pose_timeout)
         turn = Transform(rotation=place.rotation)
         ahead, up = turn.apply((1.0, 0.0, 0.0)), turn.apply((0.0, 0.0, 1.0))
         x, y, _ = place.translation

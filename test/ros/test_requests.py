@@ -29,7 +29,10 @@ def await_speed(base, speed):
     wait_for(lambda: base.commands and base.commands[-1][1] == speed)
 
 
-def test_requests_of_either_type_are_taken(base, lab):
+def test_requests_of_either_twist_type_are_taken_and_any_other_is_named(base, lab):
+    with Lab() as other:
+        other.repeat("/a/cmd_vel_nominal", Vector3)
+        lab.await_words("a", "/a/cmd_vel_nominal is published as geometry_msgs/msg/Vector3")
     nav2 = lab.repeat("/a/cmd_vel_nominal", lambda: forward(0.25, Twist))
     await_speed(base, 0.25)
     nav2.cancel()  # Its publisher stays.
@@ -40,11 +43,6 @@ def test_requests_of_either_type_are_taken(base, lab):
         joystick.cancel()
         nav2.reset()
         await_speed(base, 0.25)
-
-
-def test_a_request_that_is_no_twist_is_named(base, lab):
-    lab.repeat("/a/cmd_vel_nominal", Vector3)
-    lab.await_words("a", "/a/cmd_vel_nominal is published as geometry_msgs/msg/Vector3")
 
 
 def test_a_joystick_on_cmd_vel_is_a_warning_only_while_it_is_used(base, lab):

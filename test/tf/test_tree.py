@@ -127,6 +127,12 @@ def test_a_scanner_that_is_not_level_is_refused(mount):
         locator("base_link>laser", {"laser": mount}).mounting("laser", NOW)
 
 
+def test_a_scanner_on_a_joint_needs_that_joint_fresh():
+    assert locator("base_link>turret:0.1 turret>laser").mounting("laser", NOW) == (0, 0, 0, False)
+    with pytest.raises(TfError, match="base_link -> turret has not been renewed"):
+        locator("base_link>turret:1 turret>laser").mounting("laser", NOW)
+
+
 PAIR = """
 version: 1
 task: external
