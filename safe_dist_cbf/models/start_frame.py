@@ -5,7 +5,8 @@ import math
 from safe_dist_cbf.models.geometry import Pose, is_plausible
 from safe_dist_cbf.models.robot import Robot
 
-_NEAR, _ALIGNED = 0.01, 0.05  # m and rad, beyond the stated errors.
+_UNMOVED = 0.002  # m. Odometry has no noise at rest, so more than this was driven.
+_ALIGNED = 0.05  # rad, beyond heading_error.
 
 
 def to_world(robot: Robot, reading: Pose) -> Pose:
@@ -31,11 +32,14 @@ def is_turned_at_start(robot: Robot, pose: Pose) -> bool:
     if robot.topics.pose_frame != "start":
         return False
     distance, angle = _offset(robot, pose)
-    return distance <= robot.pose_error + _NEAR and angle > robot.heading_error + _ALIGNED
+    return distance <= _UNMOVED and angle > robot.heading_error + _ALIGNED
 
 
 def is_away_from_start(robot: Robot, pose: Pose) -> bool:
-    return robot.topics.pose_frame == "start" and _offset(robot, pose)[0] > robot.pose_error + _NEAR
+    """Whether the source reads travel, and more of an offset than the stated errors cover."""
+    distance, angle = _offset(robot, pose)
+    beyond = distance > robot.pose_error or angle > robot.heading_error + _ALIGNED
+    return robot.topics.pose_frame == "start" and distance > _UNMOVED and beyond
 
 
 def describe_offset(robot: Robot, pose: Pose) -> str:

@@ -10,7 +10,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
 from safe_dist_cbf.models.geometry import Pose, Twist
-from safe_dist_cbf.models.orientation import heading_of
+from safe_dist_cbf.models.orientation import TILTED, heading_of
 from safe_dist_cbf.tf.tree import Link
 
 NANOSECONDS = 10**9
@@ -61,6 +61,8 @@ def read_pose(data: bytes, message_type: str) -> tuple[Pose, int | None]:
     pose = getattr(message.pose, "pose", message.pose)
     q = pose.orientation
     yaw = heading_of(q.x, q.y, q.z, q.w)
+    if yaw == TILTED and math.hypot(q.x, q.y, q.z, q.w) > 2:
+        yaw = 0.0  # Filler, not a frame on its side, so the position can still be judged.
     return Pose(pose.position.x, pose.position.y, yaw), _nanoseconds(message.header.stamp)
 
 

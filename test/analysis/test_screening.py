@@ -100,6 +100,17 @@ def test_a_bag_of_y_up_poses_says_so(report):
     assert "z must point up" in result.text
 
 
+def test_a_quaternion_that_is_plainly_filler_leaves_the_position_to_be_judged(report):
+    stream = [pose_message("/a/odom", k / 10, Pose(1, 0), (5, 6, 7, 8)) for k in range(5)]
+    assert report(stream, "--no-report").summary["min_barrier"] == {"obstacle": 47.9}
+
+
+def test_odometry_that_was_not_zeroed_is_named(report):
+    stream = [pose_message("/a/odom", k / 10, Pose(0, 0, 0.6)) for k in range(5)]
+    result = report(stream, "--no-report", "--set=defaults.pose_frame=start")
+    assert "not at `start`: its pose is 0.00 m and 0.60 rad from there" in result.text
+
+
 def test_a_frozen_pose_is_a_gap(report):
     held = {}
 

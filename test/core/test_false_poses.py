@@ -185,8 +185,8 @@ def test_odometry_that_reads_a_heading_at_the_start_is_not_at_start():
 
 def test_a_restart_in_mid_run_needs_no_operator():
     rig = Rig(goal=[1.6, 0], pose_frame="start", pose_drift=0.02)
-    for _ in range(4):
-        rig.run(2.5).restart()
+    for seconds in (0.3, 0.3, 2, 5):
+        rig.run(seconds).restart()
     assert rig.run(30).state is State.ARRIVED
     assert not rig.doubts
 

@@ -10,6 +10,7 @@ from safe_dist_cbf.controller.sensing.pose_check import Finding, PoseCheck, long
 from safe_dist_cbf.controller.status import State, Status
 from safe_dist_cbf.models.geometry import Pose, Twist
 from safe_dist_cbf.models.robot import Robot
+from safe_dist_cbf.models.start_frame import describe_offset, is_turned_at_start
 from safe_dist_cbf.recording.recording import (
     CommandEvent,
     PoseEvent,
@@ -107,7 +108,11 @@ class _Screen:
         self._commanded_at = time
 
     def accepts(self, time: float, pose: Pose) -> bool:
-        self._first_pose_at = min(self._first_pose_at, time)
+        if time < self._first_pose_at:
+            self._first_pose_at = time
+            if is_turned_at_start(self.robot, pose):
+                astray = Finding(State.NOT_AT_START, describe_offset(self.robot, pose))
+                self.findings[astray.state] = time, astray
         if time - self._commanded_at > self.robot.command_timeout:
             self._lose_commands(time)
         then, last = self._accepted or (time, pose)
