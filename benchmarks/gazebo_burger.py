@@ -5,7 +5,6 @@ MODELS is turtlebot3_gazebo/models in a clone of the jazzy branch of turtlebot3_
 
 import argparse
 import copy
-import json
 import os
 import tempfile
 from pathlib import Path
@@ -21,7 +20,7 @@ rate: 20
 duration: 90
 defaults:
   {model: differential, radius: 0.125, max_speed: 0.22, wheel_separation: 0.16, max_turn_rate: 1,
-   max_accel: 0.6, command_delay: 0.14, pose_error: 0.01}
+   max_accel: 0.6, max_turn_accel: 10, command_delay: 0.14, pose_error: 0.01}
 robots:
   - {name: tb1, start: [-0.8, 0, 0], goal: [0.8, 0]}
   - {name: tb2, start: [0, -0.8, 1.571], goal: [0, 0.8]}
@@ -35,11 +34,16 @@ SECONDS_PER_PICTURE = 3
 
 def add_camera(root: ElementTree.Element, folder: Path) -> None:
     placed = {"static": "true", "pose": (-0.75, -0.95, 0.8, 0, 0.6, 0.9)}
-    link = sdf.add(sdf.add(root, "model", placed, name="camera"), "link", {}, name="link")
-    rate = {"update_rate": 1 / SECONDS_PER_PICTURE}
-    sensor = sdf.add(link, "sensor", rate, name="picture", type="camera")
+    model = sdf.add(root, "model", placed, name="camera")
+    link = sdf.add(model, "link", {}, name="link")
+    stream = {"topic": "/picture", "update_rate": 1 / SECONDS_PER_PICTURE}
+    sensor = sdf.add(link, "sensor", stream, name="picture", type="camera")
     view = {"horizontal_fov": 1.0, "image": {"width": 800, "height": 450}}
     sdf.add(sdf.add(sensor, "camera", view), "save", {"path": str(folder)}, enabled="true")
+    # Gazebo renders only what has a subscriber, and this plugin is one.
+    sdf.add_system(model, "TriggeredPublisher")
+    sdf.add(model[-1], "input", {}, type="gz.msgs.Image", topic="/picture")
+    sdf.add(model[-1], "output", {}, type="gz.msgs.Empty", topic="/pictured")
 
 
 def main() -> None:
@@ -59,11 +63,7 @@ def main() -> None:
         scenario.write_text(SCENARIO, encoding="utf-8")
         ElementTree.ElementTree(root).write(models)
         options = ["--world", "gazebo", "--models", str(models), "--out", str(arguments.out)]
-        status = safe_dist_cbf(["run", str(scenario), *options])
-    if status < 2:
-        summary = json.loads((arguments.out / "summary.json").read_text(encoding="utf-8"))
-        print(json.dumps(summary["robots"], indent=1))
-    raise SystemExit(status)
+        raise SystemExit(safe_dist_cbf(["run", str(scenario), *options]))
 
 
 if __name__ == "__main__":

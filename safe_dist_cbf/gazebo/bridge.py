@@ -6,7 +6,8 @@ from safe_dist_cbf.barriers.scan import Scan
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models.robot import Robot
 
-_LEAST_POSE_RATE = 50.0
+_LONGEST_POSE_PERIOD = 0.04
+_CLOCKS_PER_GRACE = 4
 _LONGEST_STEP = 0.005
 
 
@@ -33,8 +34,13 @@ def scanners(team: Team) -> list[Scan]:
 
 
 def pose_period(team: Team) -> float:
-    """Seconds. A whole fraction of a tick, and at most half, so that each tick has a new pose."""
-    return 1 / team.rate / max(2, math.ceil(_LEAST_POSE_RATE / team.rate))
+    """Seconds between poses, and between our bridge's /clock messages: a whole fraction of a tick.
+
+    A watchdog needs /clock several times between a missed command and `command_timeout`.
+    """
+    tick = 1 / team.rate
+    grace = max(min(robot.command_timeout for robot in team.robots) - tick, tick)
+    return tick / math.ceil(tick / min(_LONGEST_POSE_PERIOD, grace / _CLOCKS_PER_GRACE))
 
 
 def physics_step(team: Team) -> float:

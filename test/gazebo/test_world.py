@@ -158,7 +158,7 @@ def test_the_bridge_carries_what_the_plugins_use(scenario, files, world):
         assert parameters(model, drive)["topic"] == command
         assert parameters(model, drive).get("odom_topic") != odom
         odometry = parameters(model, "OdometryPublisher")
-        assert float(odometry.pop("odom_publish_frequency")) == pytest.approx(80, rel=0.01)
+        assert float(odometry.pop("odom_publish_frequency")) == pytest.approx(40, rel=0.01)
         assert odometry == {
             "odom_topic": odom,
             "odom_frame": "world",

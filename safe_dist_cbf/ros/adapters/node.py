@@ -24,6 +24,7 @@ from safe_dist_cbf.ros.lifetime import Lifetime
 
 _SERVICE_PERIOD = 0.2
 _LONGEST_SLEEP = 0.05
+_ROUNDING = 1e-3
 
 
 def best_effort(depth: int = 1) -> Any:
@@ -152,6 +153,7 @@ class Node:
 
         `phase`, a fraction of the period, spreads the nodes of one computer over it.
         """
+        phase -= _ROUNDING  # Or a /clock that lands on the beat would fall now before, now after.
         last = math.nan
         while not self.lifetime.over:
             beat = (self.now() / period - phase) // 1

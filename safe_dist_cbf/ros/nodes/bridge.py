@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from array import array
 from collections.abc import Callable
 from typing import Any
@@ -18,6 +19,8 @@ from safe_dist_cbf.ros import topics
 from safe_dist_cbf.ros.adapters import messages
 from safe_dist_cbf.ros.adapters.node import Node, reliable, seconds
 from safe_dist_cbf.scenario.model import Scenario
+
+_LONGEST_SILENCE = 0.1  # Real seconds, so that a watchdog does not take a slow clock for a dead one.
 
 
 def serve(node: Node, scenario: Scenario, gz: Any) -> None:
@@ -104,7 +107,7 @@ class _Clock:
         self._bases, self._message = bases, Clock()
         self._publisher = node.outlet(Clock, "/clock", reliable())
         self._period, self._step = bridge.pose_period(scenario), bridge.physics_step(scenario)
-        self._time, self._round = 0.0, math.nan
+        self._time, self._round, self._sent = 0.0, math.nan, 0.0
 
     def step(self, source: Any) -> None:
         _copy_time(source.sim, self._message.clock)
@@ -113,7 +116,8 @@ class _Clock:
             base.advance(max(self._time - before, 0.0))
         # Gazebo announces a step before it takes it, so that step's poses are out by the next.
         last_round, self._round = self._round, (self._time - self._step / 2) // self._period
-        if self._round != last_round:
+        if self._round != last_round or time.monotonic() > self._sent + _LONGEST_SILENCE:
+            self._sent = time.monotonic()
             self._publisher.publish(self._message)
 
 
