@@ -52,14 +52,18 @@ class Prover:
         self._probed_at = self._reported = -math.inf
 
     def step(self) -> None:
-        reach, before = Reach.of(self._node, self._base), self._proven
+        before, due = self._proven, time.monotonic() > self._reported + _REPEAT
+        connected = self._base.publisher.get_subscription_count()
+        if not due and before == self._probed and connected == before.connected:
+            return  # Listing the subscribers costs more than all else that a watchdog does.
+        reach = Reach.of(self._node, self._base)
         if not self._probed.covers(reach):
             self._base.command(Twist())
             self._probed_at = time.monotonic()
         self._probed = reach
         if self._proven.covers(reach) or self._answered():
             self._proven = reach
-        if self._proven != before or time.monotonic() > self._reported + _REPEAT:
+        if due or self._proven != before:
             self._reported = time.monotonic()
             listed, connected = self._proven
             self._publisher.publish(String(data=json.dumps([sorted(listed), connected])))
