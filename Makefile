@@ -10,7 +10,7 @@ PYTHON_VERSION := $(shell $(firstword $(wildcard $(BIN)/python) $(PYTHON)) \
 demo: $(VENV)/ros.stamp
 	$(BIN)/safe-dist-cbf run formation --out out/formation
 
-gazebo: .gazebo/python$(PYTHON_VERSION).stamp
+gazebo: $(VENV)/ros.stamp .gazebo/python$(PYTHON_VERSION).stamp
 
 test: $(VENV)/dev.stamp
 	$(BIN)/python -m pytest

@@ -20,7 +20,7 @@ from safe_dist_cbf.ros.adapters import messages
 from safe_dist_cbf.ros.adapters.node import Node, reliable, seconds
 from safe_dist_cbf.scenario.model import Scenario
 
-_LONGEST_SILENCE = 0.1  # Real seconds, so that a watchdog does not take a slow clock for a dead one.
+_LONGEST_SILENCE = 0.1  # Real seconds, or a watchdog would take a slow clock for a dead one.
 
 
 def serve(node: Node, scenario: Scenario, gz: Any) -> None:
