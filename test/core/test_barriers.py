@@ -1,6 +1,7 @@
 """The controller's barriers and the judge's are written apart, and must agree."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,9 +9,11 @@ from core.kit import scenario_of
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from safe_dist_cbf import RobotBarrier
+from safe_dist_cbf import Pose, RobotBarrier
 from safe_dist_cbf.analysis.metrics.truth import barrier_values
 from safe_dist_cbf.barriers.keep_in import KeepIn
+from safe_dist_cbf.controller.network.roster import Roster
+from safe_dist_cbf.controller.safety.surroundings import Teammates
 
 SCENARIO = scenario_of(
     ((0, 0), (1, 0)),
@@ -50,18 +53,64 @@ def test_gradients_match_finite_differences(barrier, point):
 def test_the_judge_agrees_with_the_controller(team, time):
     judged = barrier_values(SCENARIO, np.array([time]), np.array([team]))
     obstacle, keep_in, collective, spread, *_ = SCENARIO.barriers
-    gaps = [math.dist(team[i], team[j]) for i, j in ((0, 1), (1, 2), (0, 2))]
-    assert {name: series.values[0] for name, series in judged.items()} == pytest.approx(
+    assert {
+        each.name: judged[each.name].values[0] for each in SCENARIO.barriers[:4]
+    } == pytest.approx(
         {
             "obstacle": min(face.value for p in team for face in faces_of(obstacle, *p)),
             "keep_in": min(face.value for p in team for face in faces_of(keep_in, *p)),
             "collective": 4 + time / 2 - sum(faces_of(collective, *p)[0].value for p in team),
             "spread": 30 - sum(faces_of(spread, *p)[0].value for p in team[:2]),
-            "collision": min(gaps) - 0.25,
-            "connectivity": 3 - max(gaps[:2]),
         },
         abs=1e-9,
     )
+
+
+def pair_hazards(scenario, positions):
+    """What each robot's gate is given of its teammates, when all stand at `positions`."""
+    hazards = {"collision": [], "connectivity": []}
+    for me, robot in enumerate(scenario.robots):
+        roster = Roster(scenario, me, incarnation=1)
+        for other, peer in roster.peers.items():
+            peer.x, peer.y = positions[other]
+            peer.position_bound, peer.retired = peer.robot.pose_error, True
+        pose = Pose(*positions[me])
+        for _, hazard in Teammates(scenario, me, roster).survey(0.0, pose, robot.pose_error):
+            hazards[hazard.barrier.name].append(hazard)
+    return hazards
+
+
+def unequal_team(pose_error):
+    sizes = zip(SCENARIO.robots, (0.1, 0.2, 0.45), strict=True)
+    robots = tuple(replace(robot, radius=size, pose_error=pose_error) for robot, size in sizes)
+    return replace(SCENARIO, robots=robots)
+
+
+close_teams = st.lists(
+    st.tuples(st.floats(-1.6, 1.6), st.floats(-1.6, 1.6)), min_size=3, max_size=3
+)
+
+
+@given(close_teams)
+def test_the_judge_agrees_with_the_controllers_pair_barriers(team):
+    scenario = unequal_team(pose_error=0.0)
+    judged = barrier_values(scenario, np.zeros(1), np.array([team]))
+    for name, hazards in pair_hazards(scenario, team).items():
+        h, clearance = judged[name].values[0], min(each.clearance for each in hazards)
+        assert max(clearance, 0) == pytest.approx(max(h, 0), abs=1e-5)
+        if abs(h) > 1e-5:
+            assert any(each.outside for each in hazards) == (h < 0)
+
+
+@given(close_teams, st.lists(st.floats(0, math.tau), min_size=3, max_size=3))
+def test_pair_barriers_claim_no_more_than_is_true_of_poses_at_their_error_bound(team, angles):
+    scenario = unequal_team(pose_error=0.1)
+    measured = np.array(team) + 0.1 * np.column_stack([np.cos(angles), np.sin(angles)])
+    judged = barrier_values(scenario, np.zeros(1), np.array([team]))
+    for name, hazards in pair_hazards(scenario, measured.tolist()).items():
+        h = judged[name].values[0]
+        assert min(each.clearance for each in hazards) <= max(h, 0)
+        assert h < 0 or not any(each.outside for each in hazards)
 
 
 def test_an_unknown_robot_makes_a_value_unknown_unless_the_rest_break_it():

@@ -1,30 +1,58 @@
-"""The formation of Tan et al. (2025), against values from an independent implementation."""
+"""The formation of Tan et al. (2025), against its equations written out again here."""
 
 import math
 
+import networkx as nx
+import numpy as np
 import pytest
 
 from benchmarks.laws import ASYNC, LOSSY, errors_while_frozen, frozen, paper, seconds_to_optimum
-from benchmarks.outcome import outcome_of
 from safe_dist_cbf import simulate
 
+WEIGHTS, BOUNDS = np.array([[0.1, 0.1], [0.1, -0.1]]), np.array([30.0, 10.0])
 
-@pytest.mark.parametrize(
-    ("law", "least", "intervention", "arrival"),
-    [
-        ("none", (-5.528, -7.528), pytest.approx(0), 73.4),
-        ("central", (0, 0), pytest.approx(66.50, abs=0.01), 80.0),
-        ("fixed", (2.137, 2.126), pytest.approx(679.9, abs=0.1), 85.5),
-        ("sign", None, pytest.approx(109, abs=2), 80.1),
-    ],
-)
-def test_the_published_gains_give_the_known_table(law, least, intervention, arrival):
-    outcome = outcome_of(paper(law))
-    assert outcome.safe == (law != "none")
-    assert outcome.intervention == intervention
-    assert outcome.arrival_time == pytest.approx(arrival, abs=0.06)
-    if least:
-        assert tuple(outcome.least.values()) == pytest.approx(least, abs=1e-3)
+
+def printed_recursion(scenario, law):
+    """Forward Euler on the paper's equations. Gives the positions at each tick, and the cost.
+
+    The two constraints' gradients are at right angles, so every QP has a closed form.
+    """
+    tick, count = 1 / scenario.rate, len(scenario.robots)
+    laplacian = nx.laplacian_matrix(scenario.graph, range(count)).toarray()
+    leader = np.diag([float(robot.name == "r3") for robot in scenario.robots])
+    goal = np.array([robot.goal for robot in scenario.robots])
+    a = WEIGHTS
+    path, y, cost = [np.array([r.start[:2] for r in scenario.robots])], np.zeros((count, 2)), 0.0
+    while np.hypot(*(goal - path[-1]).T).max() > 0.1:
+        p, t = path[-1], (len(path) - 1) * tick
+        nominal = (laplacian + leader) @ (goal - p)
+        excess = (nominal + p) @ a.T + laplacian @ y - (BOUNDS + t + 1) / count  # eq. 17
+        if law == "central":  # eq. 23
+            excess = np.tile(excess.mean(axis=0), (count, 1))
+        c = np.maximum(excess, 0) / (a[0] @ a[0]) * (law != "none")
+        if law == "sign":  # eq. 26, with a boundary layer of 0.1
+            y -= tick * np.clip(laplacian @ c / 0.1, -1, 1)
+        path.append(p + tick * (nominal - c @ a))
+        cost += tick * np.sum((c @ a) ** 2) / 2
+    return np.array(path), cost
+
+
+@pytest.mark.parametrize("law", ["none", "central", "fixed", "sign"])
+def test_lockstep_is_the_papers_recursion(law):
+    scenario = paper(law)
+    expected, cost = printed_recursion(scenario, law)
+    path, intervention = [], 0.0
+    for frame in (frame for frame in simulate(scenario) if frame.time >= 0):
+        path.append([pose[:2] for pose in frame.poses])
+        decisions = [tick.decision for tick in frame.ticks]
+        intervention += sum(math.dist(d.velocity, d.nominal) ** 2 for d in decisions) / 2 / 100
+    # At the published gain `sign` chatters, which in time makes any rounding grow.
+    compared, spread = (100, 0.02) if law == "sign" else (None, 1e-4)
+    assert np.abs(path[:compared] - expected[:compared]).max() < 1e-4
+    assert intervention == pytest.approx(cost, rel=spread)
+    assert len(path) == pytest.approx(len(expected), abs=5)
+    h = BOUNDS + np.arange(len(path))[:, None] / 100 - np.sum(path, axis=1) @ WEIGHTS.T
+    assert (h.min() >= -1e-9) == (law != "none")
 
 
 @pytest.mark.parametrize(
