@@ -1,31 +1,39 @@
-"""Draws formation.png, beside this file, from a simulation of the shipped `formation`."""
+"""Draws formation.gif, beside this file, from a simulation of the shipped `formation`."""
 
-import io
 from pathlib import Path
 
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from safe_dist_cbf import load_scenario, simulate
 from safe_dist_cbf.analysis.report.drawing import TeamDrawing
-from safe_dist_cbf.scenario import load_scenario
-from safe_dist_cbf.sim.simulator import simulate
+
+SPEED_UP, PICTURES_A_SECOND = 4, 8
 
 scenario = load_scenario("formation")
+figure = Figure(figsize=(6.4, 4.2), dpi=90)
+figure.subplots_adjust(left=0.05, right=0.99, bottom=0.06, top=0.94)
+canvas, axes = FigureCanvasAgg(figure), figure.subplots()
+drawing = TeamDrawing(axes, scenario)
 frames = [frame for frame in simulate(scenario) if frame.time >= 0]
-figure = Figure(figsize=(12, 3.4), layout="constrained")
-for axes, part in zip(
-    figure.subplots(1, 3, sharex=True, sharey=True), (0.02, 0.4, 1.0), strict=True
-):
-    *before, shown = frames[: round(part * len(frames))]
-    drawing = TeamDrawing(axes, scenario)
-    for frame in before:
-        drawing.extend_trails(frame.poses)
-    drawing.update(shown.time, shown.poses, shown.ticks)
+pictures = []
+for frame in [*frames[:: round(scenario.rate * SPEED_UP / PICTURES_A_SECOND)], frames[-1]]:
+    drawing.update(frame.time, frame.poses, frame.ticks)
+    axes.set(xlim=(0.4, 11), ylim=(2.4, 9))  # A view that followed the team would shake.
+    canvas.draw()
+    pictures.append(Image.frombytes("RGBA", canvas.get_width_height(), canvas.buffer_rgba()))
 
-caption = "The red lines advance with time, and the team's centroid (◆) must stay behind both."
-figure.supxlabel(caption, fontsize=10, color="#5d6b7a")
-
-picture = io.BytesIO()
-figure.savefig(picture, dpi=120)
-small = Image.open(picture).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
-small.save(Path(__file__).with_suffix(".png"), optimize=True)
+# With one palette for all, each picture is stored as its difference from the one before.
+palette = pictures[len(pictures) // 2].convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE)
+first, *rest = (
+    p.convert("RGB").quantize(palette=palette, dither=Image.Dither.NONE) for p in pictures
+)
+milliseconds = [1000 // PICTURES_A_SECOND] * len(rest) + [1500]
+first.save(
+    Path(__file__).with_suffix(".gif"),
+    save_all=True,
+    append_images=rest,
+    duration=milliseconds,
+    loop=0,
+)
