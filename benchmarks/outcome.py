@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,10 +26,11 @@ class Outcome:
         return all(value >= -TOLERANCE for value in self.least.values())
 
 
-def outcome_of(scenario: Scenario, seed: int = 0) -> Outcome:
+def outcome_of(scenario: Scenario, seed: int = 0, frames: Iterable[Frame] | None = None) -> Outcome:
+    """Of the simulation with that `seed`, unless its `frames` are given."""
     times, positions, intervention = [], [], 0.0
     states: Counter[State] = Counter()
-    for frame in simulate(scenario, seed):
+    for frame in simulate(scenario, seed) if frames is None else frames:
         times.append(frame.time)
         positions.append([pose[:2] for pose in frame.poses])
         for tick in filter(None, frame.ticks):
@@ -37,7 +39,7 @@ def outcome_of(scenario: Scenario, seed: int = 0) -> Outcome:
             states[decision.status.state] += 1
     series = barrier_values(scenario, np.array(times), np.array(positions))
     arrived = all(
-        robot.name in frame.retired or scenario.has_arrived(robot, pose)
+        robot.name in frame.retired | frame.lost or scenario.has_arrived(robot, pose)
         for robot, pose in zip(scenario.robots, frame.poses, strict=True)
     )
     least = {name: float(values.min()) for name, (values, _) in series.items()}

@@ -20,10 +20,14 @@ _ENDS = ("start", "goal")
 
 
 class Trial(NamedTuple):
-    """`should_arrive` is false if a fault never ends, or the goals lie past a barrier."""
+    """`should_arrive` is false if the goals lie past a barrier, or a death blocks the team.
+
+    `lost` are the robots that die, or are cut off for good, and that nobody retires.
+    """
 
     scenario: Scenario
     should_arrive: bool
+    lost: frozenset[str]
 
 
 def random_trial(seed: int) -> Trial:
@@ -50,7 +54,12 @@ def random_trial(seed: int) -> Trial:
     task: Document = {"type": "goto", "gain": 1.0, "tolerance": 0.08}
     if chance.random() < 0.15:
         task |= {"type": "formation", "leaders": [robot["name"] for robot in robots[::2]]}
-    events, faults_end = _events(chance, robots, edges, tied=bool(shared))
+    events = _events(chance, robots, edges)
+    events += _cuts_and_deaths(random.Random(f"deaths {seed}"), robots, events)
+    lost = _lost(events)
+    # A robot that is gone still counts in every barrier, so a shared one can hold the rest back.
+    tied = shared and (lost or any("retire" in event for event in events))
+    faults_end = not (tied or (lost and _most_down(events) > (2 if count >= 5 else 1)))
     document = {
         "version": 1,
         "rate": rate,
@@ -66,7 +75,7 @@ def random_trial(seed: int) -> Trial:
     if out_of_reach and chance.random() < 0.75:
         make_reckless(chance, document)
     scenario = parse_scenario(json.dumps(document), f"campaign_{seed}", import_from=_ROOT)
-    return Trial(scenario, faults_end and not out_of_reach)
+    return Trial(scenario, faults_end and not out_of_reach, lost)
 
 
 def _robot(chance: random.Random, number: int, noise: float, ideal: bool) -> Document:
@@ -183,13 +192,9 @@ def _network(chance: random.Random) -> Document:
 
 
 def _events(
-    chance: random.Random, robots: list[Document], edges: list[tuple[int, int]], tied: bool
-) -> tuple[list[Document], bool]:
-    """The events, and whether the team is free to finish after them.
-
-    A retired robot still counts in every barrier, so one that is `tied` to the rest by more
-    than collision can hold them back for good.
-    """
+    chance: random.Random, robots: list[Document], edges: list[tuple[int, int]]
+) -> list[Document]:
+    """Partitions, and crashes that mostly end in a restart."""
     names = [robot["name"] for robot in robots]
     events: list[Document] = []
     for _ in range(chance.choice([0, 0, 1, 2])):
@@ -200,12 +205,46 @@ def _events(
         events.append({"at": at, "until": at + chance.uniform(0.5, 5), "partition": island})
     together = chance.random() < 0.25
     victims = chance.choice(edges) if together else chance.sample(range(len(names)), 2)
-    faults_end, at = True, chance.uniform(1, 12)
+    at = chance.uniform(1, 12)
     for victim in victims if together else victims[: chance.choice([0, 1, 2])]:
         at = at if together else chance.uniform(1, 12)
         events.append({"at": at, "crash": names[victim]})
         sequel = chance.choices(["restart", "retire", "nothing"], [8, 1.5, 0.5])[0]
         if sequel != "nothing":
             events.append({"at": at + chance.uniform(0.05, 4), sequel: names[victim]})
-        faults_end &= sequel == "restart" or (sequel == "retire" and not tied)
-    return events, faults_end
+    return events
+
+
+def _cuts_and_deaths(
+    chance: random.Random, robots: list[Document], others: list[Document]
+) -> list[Document]:
+    """One-way cuts that end, and robots that die or lose one direction for good."""
+    names = [robot["name"] for robot in robots]
+    events: list[Document] = []
+    for _ in range(chance.choice([0, 0, 1, 2])):
+        at = chance.uniform(0.5, 12)
+        cut = {end: chance.sample(names, chance.randint(1, len(names))) for end in ("from", "to")}
+        if len({*cut["from"], *cut["to"]}) > 1:
+            events.append({"at": at, "until": at + chance.uniform(0.5, 8), "cut": cut})
+    spared = [name for name in names if all(event.get("crash") != name for event in others)]
+    for victim in chance.sample(spared, min(chance.choice([0, 0, 0, 1, 1, 2]), len(spared))):
+        fates = [{"crash": victim}, {"cut": {"from": [victim]}}, {"cut": {"to": [victim]}}]
+        events.append({"at": chance.uniform(0.5, 8)} | chance.choices(fates, [4, 1, 1])[0])
+    return events
+
+
+def _most_down(events: list[Document]) -> int:
+    """How many robots are dead, or cut off for good, at one time."""
+    steps = [(event["at"], -1) for event in events if "restart" in event]
+    steps += [(e["at"], 1) for e in events if "crash" in e or ("cut" in e and "until" not in e)]
+    return max(itertools.accumulate(step for _, step in sorted(steps)), default=0)
+
+
+def _lost(events: list[Document]) -> frozenset[str]:
+    crashed, restarted, retired = (
+        frozenset(event[kind] for event in events if kind in event)
+        for kind in ("crash", "restart", "retire")
+    )
+    cuts = [event["cut"] for event in events if "cut" in event and "until" not in event]
+    cut_off = {name for cut in cuts for end in cut.values() for name in end}
+    return (crashed - restarted - retired) | cut_off
