@@ -5,6 +5,7 @@ import sys
 
 from safe_dist_cbf.cli.options import add_scenario, scenario_from
 from safe_dist_cbf.scenario.classes import type_name
+from safe_dist_cbf.scenario.deaths import describe_deaths
 from safe_dist_cbf.scenario.guarantees import assumptions, guaranteed, not_guaranteed
 from safe_dist_cbf.scenario.margins import describe_margins
 
@@ -24,6 +25,7 @@ def execute(arguments: argparse.Namespace) -> int:
     sections = {
         "Guaranteed": guaranteed(scenario) or ["Nothing."],
         "Not guaranteed": not_guaranteed(scenario),
+        "If a robot dies": describe_deaths(scenario),
         "Assumed": assumptions(scenario),
     }
     for title, section in sections.items():

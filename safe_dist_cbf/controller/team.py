@@ -119,6 +119,12 @@ class Team:
         count, duration = len(self.robots), max(_LEASE, self.silence)
         return tuple(terms_of(robot, count, duration, _PAUSE) for robot in range(count))
 
+    @cached_property
+    def deaths_outlived(self) -> int:
+        """How many robots can die, whichever they are, and be found standing by the rest."""
+        terms = self.lease_terms[0]
+        return len(terms.witnesses) - terms.renewing if self.has_leases else 0
+
     def contacts(self, robot: int) -> list[int]:
         """The robots with which `robot` exchanges messages."""
         if self.all_in_contact:

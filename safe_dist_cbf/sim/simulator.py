@@ -26,17 +26,19 @@ _LONGEST_HANDSHAKE = 10.0
 class Frame(NamedTuple):
     """The true poses at `time`, and the tick that each live robot made before the next frame.
 
-    Time is negative until the first robot starts.
+    Time is negative until the first robot starts. `lost` are those found standing that the
+    scenario never brings back.
     """
 
     time: float
     poses: list[Pose]
     ticks: list[Tick | None]
     retired: frozenset[str]
+    lost: frozenset[str] = frozenset()
 
 
 def simulate(scenario: Scenario, seed: int = 0) -> Iterator[Frame]:
-    """Frames up to `duration`, or until every robot that is not retired is at its goal."""
+    """Frames up to `duration`, or until every robot that is not retired or lost is at its goal."""
     if isinstance(scenario.task, External):
         raise InputError(
             "task external needs cmd_vel_nominal, which the simulator does not have. "
@@ -131,7 +133,29 @@ class _Simulation:
             ticks: list[Tick | None] = list(map(_Host.act, hosts, inputs, decisions))
         else:
             ticks = self._step_in_turn(now, team_time)
-        return Frame(team_time, poses, ticks, frozenset(self._retirements))
+        return Frame(
+            team_time, poses, ticks, frozenset(self._retirements), self._lost(ticks, team_time)
+        )
+
+    def _lost(self, ticks: list[Tick | None], team_time: float) -> frozenset[str]:
+        scenario, lost = self._scenario, set()
+        for number, tick in enumerate(ticks):
+            for name, *_ in tick.decision.status.standing if tick else ():
+                if number in scenario.lease_terms[scenario.index[name]].witnesses:
+                    lost.add(name)
+        return frozenset(name for name in lost if self._is_gone(name, team_time))
+
+    def _is_gone(self, name: str, team_time: float) -> bool:
+        scenario = self._scenario
+        if self._hosts[scenario.index[name]].agent is None:
+            return all(name not in event.robots for event in self._events)
+        others = [other for other in scenario.index if other != name]
+        return any(
+            all(cut.drops(name, other) for other in others)
+            or all(cut.drops(other, name) for other in others)
+            for cut in scenario.faults.events
+            if cut.at <= team_time and cut.until == math.inf
+        )
 
     def _step_in_turn(self, now: float, team_time: float) -> list[Tick | None]:
         hosts, network = self._hosts, self._network
@@ -170,7 +194,7 @@ class _Simulation:
 
     def _all_arrived(self, frame: Frame) -> bool:
         return all(
-            robot.name in frame.retired or self._scenario.has_arrived(robot, pose)
+            robot.name in frame.retired | frame.lost or self._scenario.has_arrived(robot, pose)
             for robot, pose in zip(self._scenario.robots, frame.poses, strict=True)
         )
 

@@ -18,7 +18,9 @@ def domain(tmp_path, monkeypatch):
     """Puts this process, and all that it starts, on a loopback domain of their own."""
     pytest.importorskip("rclpy")
     with private_network(tmp_path, processes=1) as environment:
-        for name, value in (environment | {"ROS_LOG_DIR": str(tmp_path / "log")}).items():
+        for name, value in (
+            environment | {"ROS_HOME": str(tmp_path), "ROS_LOG_DIR": str(tmp_path / "log")}
+        ).items():
             monkeypatch.setenv(name, value)
         yield int(environment["ROS_DOMAIN_ID"])
 

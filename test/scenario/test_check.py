@@ -34,6 +34,24 @@ def test_a_sound_scenario_has_every_barrier_guaranteed(check):
     assert any(title.startswith("Margins") for title in sections)
 
 
+@pytest.mark.parametrize(
+    ("scenario", "overrides", "words"),
+    [
+        ("swap_10", [], "outlives any two deaths"),
+        (EVERYTHING, [], "outlives any one death"),
+        (EVERYTHING, [], "goal is under it stops beside it"),
+        (EVERYTHING, [], "connectivity: its neighbours must stay in range"),
+        ("swap_10", ["robots.2=null"] * 8, "a team of two"),
+        ("swap_10", ["coordination.fail_stop=false"], "retired: fail_stop is false"),
+        ("swap_10", ["barriers=[]"], "The rest go on"),
+        ("formation", [], "sum: its part stays with it"),
+    ],
+)
+def test_what_a_death_blocks_is_said(scenario, overrides, words, capsys):
+    assert main(["check", scenario, *(f"--set={override}" for override in overrides)]) == 0
+    assert words in capsys.readouterr().out.split("If a robot dies:")[1].split("\n\n")[0]
+
+
 def test_the_gain_shown_is_the_one_in_use(check, everything):
     scenario = parse_scenario(everything, "s", ["barriers.collision.gain=5"])
     gain = scenario.gain(scenario.barriers[0])

@@ -1,11 +1,13 @@
 """Whether the team stayed safe and arrived, from true poses alone."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from safe_dist_cbf.analysis.metrics.block import Array, Block, Track
+from safe_dist_cbf.analysis.metrics.findings import Finding
 from safe_dist_cbf.analysis.metrics.truth import TOLERANCE, barrier_values
 from safe_dist_cbf.controller.events import Action
 from safe_dist_cbf.controller.status import State
@@ -57,17 +59,26 @@ class SafetyJudge:
 
 
 class ArrivalJudge:
-    """`time` is when all but the retired were first at their latest goals, or None."""
+    """`time` is when all but the retired were first at their latest goals, or None.
+
+    If they never were, it leaves out those that were still found standing at the end.
+    """
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         goals = [robot.goal or (math.nan, math.nan) for robot in scenario.robots]
         self._goals = np.array(goals, dtype=float)
         self._retired_at = np.full(len(scenario.robots), math.inf)
-        self.time: float | None = None
+        self._standing_at = self._retired_at.copy()
+        self._all: float | None = None
+        self._living: float | None = None
 
-    def judge(self, block: Block) -> Array:
-        """The goals at the block's rows, as (T, robots, 2)."""
+    @property
+    def time(self) -> float | None:
+        return self._living if self._all is None else self._all
+
+    def judge(self, block: Block, standing: Sequence[Finding]) -> Array:
+        """The goals at the block's rows, as (T, robots, 2). `standing` is as at its end."""
         index = self._scenario.index
         retired = list(block.retired)
         changes = []
@@ -87,15 +98,23 @@ class ArrivalJudge:
         for time, number, position in changes:
             if tuple(self._goals[number]) != position:
                 goals[block.rows.times >= time, number] = self._goals[number] = position
-                self.time, since = None, max(time, 0.0)
-        if self.time is None:
-            self._look_for_arrival(block.judged, since)
+                self._all, self._living, since = None, None, max(time, 0.0)
+        standing_at = np.full(len(index), math.inf)
+        for finding in standing:
+            standing_at[index[finding.robot]] = finding.start
+        if (standing_at > self._standing_at).any():
+            self._living = None
+        self._standing_at = standing_at
+        if self._all is None:
+            self._all = self._first_arrival(block.judged, since, self._retired_at)
+        if self._living is None and standing:
+            excused_at = np.minimum(self._retired_at, standing_at)
+            self._living = self._first_arrival(block.judged, since, excused_at)
         return goals
 
-    def _look_for_arrival(self, track: Track, since: float) -> None:
+    def _first_arrival(self, track: Track, since: float, excused_at: Array) -> float | None:
         distances = np.linalg.norm(track.poses[..., :2] - self._goals, axis=-1)
-        retired = track.times[:, None] >= self._retired_at
-        there = (distances <= self._scenario.task.tolerance) | retired
-        arrived = there.all(axis=1) & ~retired.all(axis=1) & (track.times >= since)
-        if arrived.any():
-            self.time = float(track.times[np.argmax(arrived)])
+        excused = track.times[:, None] >= excused_at
+        there = (distances <= self._scenario.task.tolerance) | excused
+        arrived = there.all(axis=1) & ~excused.all(axis=1) & (track.times >= since)
+        return float(track.times[np.argmax(arrived)]) if arrived.any() else None

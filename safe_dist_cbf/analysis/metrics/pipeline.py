@@ -8,6 +8,7 @@ import numpy as np
 
 from safe_dist_cbf.analysis.metrics.block import Block
 from safe_dist_cbf.analysis.metrics.commands import NOMINAL, VELOCITY, Commands, intervention_rate
+from safe_dist_cbf.analysis.metrics.findings import Findings
 from safe_dist_cbf.analysis.metrics.history import History
 from safe_dist_cbf.analysis.metrics.judges import ArrivalJudge, SafetyJudge
 from safe_dist_cbf.analysis.metrics.robot_log import RobotLog, RobotSummary
@@ -27,6 +28,7 @@ class Analysis:
         self.scenario = scenario
         self._safety = SafetyJudge(scenario)
         self._arrival = ArrivalJudge(scenario)
+        self._findings = Findings(scenario)
         self._commands = Commands(scenario)
         self._logs = {robot.name: RobotLog(robot, 1 / scenario.rate) for robot in scenario.robots}
         self._intervention: float | None = None
@@ -45,7 +47,9 @@ class Analysis:
 
     def _add(self, block: Block, trace: Trace | None) -> None:
         self.history.barriers.add(block.judged.times, self._safety.judge(block.judged))
-        goals = self._arrival.judge(block)
+        for time, tick in block.ticks:
+            self._findings.add(time, tick)
+        goals = self._arrival.judge(block, self._findings.current())
         commands = self._commands.advance(block.ticks, block.rows.times)
         rates = intervention_rate(commands[..., VELOCITY], commands[..., NOMINAL])
         self.history.add(block.rows, goals, commands, rates)
@@ -81,6 +85,7 @@ class Analysis:
             intervention=self._intervention,
             infeasible_ticks=sum(log.infeasible_ticks for log in self._logs.values()),
             robots=robots,
+            standing=self._findings.listed,
             doubts=doubts,
         )
 

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from safe_dist_cbf.analysis.metrics.estimates import Estimates, describe_estimates
+from safe_dist_cbf.analysis.metrics.findings import Finding
 from safe_dist_cbf.analysis.metrics.judges import Closest
 from safe_dist_cbf.analysis.metrics.robot_log import RobotSummary
 
 VERSION = 1
+_FINDINGS_DESCRIBED = 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +31,7 @@ class Summary:
     infeasible_ticks: int
     robots: dict[str, RobotSummary]
     doubts: list[str]
+    standing: list[Finding] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     estimates: dict[str, Estimates] = field(default_factory=dict)
     compare: dict[str, "Summary"] = field(default_factory=dict)
@@ -80,6 +83,9 @@ class Summary:
             parts.append(f"Intervention {self.intervention:.4g}.")
         if self.infeasible_ticks:
             parts.append(f"{self.infeasible_ticks} infeasible ticks.")
+        parts += [finding.describe() for finding in self.standing[:_FINDINGS_DESCRIBED]]
+        if more := len(self.standing[_FINDINGS_DESCRIBED:]):
+            parts.append(f"summary.json has {more} more such findings.")
         return " ".join(parts)
 
     def describe(self) -> str:
@@ -117,6 +123,7 @@ class Summary:
             "doubts": self.doubts,
             "notes": self.notes,
             "robots": {name: asdict(robot) for name, robot in self.robots.items()},
+            "found_standing": [asdict(finding) for finding in self.standing],
             "estimates": {
                 name: {key: asdict(estimate) for key, estimate in estimates.items()}
                 for name, estimates in self.estimates.items()

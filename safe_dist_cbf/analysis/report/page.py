@@ -73,7 +73,7 @@ def _run_data(analysis: Analysis, summary: Summary) -> dict[str, Any]:
             _robot_data(frames, number) | {"gaps": robot.pose_gaps}
             for number, robot in enumerate(summary.robots.values())
         ],
-        "outlines": _outline_data(scenario, frames),
+        "outlines": _outline_data(scenario, frames) + _standing_data(summary, frames),
         "barriers": [
             {"name": name, "least": moment and _numbers([moment.time, moment.value], 9)}
             | _envelope_data(history.barriers, column)
@@ -123,6 +123,19 @@ def _outline_data(scenario: Scenario, frames: Frames) -> list[dict[str, Any]]:
             "shape": _changes(np.array([[s.radius, *np.ravel(s.points)] for s in shapes])),
         }
         for shapes in zip(*drawn, strict=True)
+    ]
+
+
+def _standing_data(summary: Summary, frames: Frames) -> list[dict[str, Any]]:
+    """An outline for each robot that was found standing, unknown at other times."""
+    shapes: dict[str, Array] = {}
+    for finding in summary.standing:
+        shape = shapes.setdefault(finding.robot, np.full((len(frames.times), 3), math.nan))
+        during = (finding.start <= frames.times) & (frames.times <= finding.end)
+        shape[during] = finding.radius, *finding.center
+    return [
+        {"barrier": f"{robot} stands", "role": "bound", "shape": _changes(shape)}
+        for robot, shape in shapes.items()
     ]
 
 

@@ -16,6 +16,7 @@ _LEVELS = {
         (
             State.WAITING,
             State.UNHEARD,
+            State.NO_LEASE,
             State.STALE_REQUEST,
             State.STOPPED,
             State.RETIRED,
@@ -56,6 +57,7 @@ class Diagnostics:
             "subject": status.subject,
             "team_time": "" if status.time is None else f"{status.time:.3f}",
             "held_by": ", ".join(name for name, _ in status.held_by),
+            "found_standing": ", ".join(disc.robot for disc in status.standing),
             "messages_received": str(traffic.received),
             "messages_lost": str(traffic.lost),
             "messages_dropped": str(traffic.dropped),

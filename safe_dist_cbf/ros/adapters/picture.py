@@ -26,6 +26,7 @@ _BLUE, _GREEN, _GREY = (0.2, 0.5, 0.9), (0.1, 0.75, 0.35), (0.6, 0.6, 0.6)
 _ORANGE, _RED, _WHITE = (1.0, 0.6, 0.1), (0.9, 0.2, 0.2), (1.0, 1.0, 1.0)
 _OUTLINE_COLOURS = {"solid": _GREY, "bound": _RED, "gauge": _ORANGE}
 _CIRCLE_SIDES = 48
+_STALE = 1.0
 _WALL_POINTS_A_FRAME = 1000
 
 
@@ -43,6 +44,7 @@ class Picture:
         ]
         self._wall_period = 1 + sum(len(w.points) for w in self._walls) // _WALL_POINTS_A_FRAME
         self._frames = 0
+        self._found_at: dict[str, float] = {}
         self._shown: set[tuple[str, int]] = set()
         node.declare("world_frame", topics.world_frame(team.robots), "The frame of the markers")
 
@@ -78,6 +80,25 @@ class Picture:
         for robot, pose, is_known in zip(team.robots, poses, known, strict=True):
             if is_known:
                 yield from self._robot(robot, pose, self.decisions.get(robot.name))
+        yield from self._standing(time)
+
+    def _standing(self, time: float) -> Iterator[Any]:
+        """The discs of those found standing, by the word of the robots that are still heard."""
+        statuses = [decision.status for decision in self.decisions.values()]
+        fresh = [each for each in statuses if (each.time or 0.0) > time - _STALE]
+        discs = [disc for status in fresh for disc in status.standing]
+        discs.sort(key=lambda disc: -disc.radius)
+        smallest = {disc.robot: disc for disc in discs}
+        self._found_at = {robot: self._found_at.get(robot, time) for robot in smallest}
+        for robot, x, y, radius in smallest.values():
+            disc = _marker(
+                "standing", Marker.CYLINDER, _ORANGE, 2 * radius, 2 * radius, self._line / 2
+            )
+            label = _marker("standing", Marker.TEXT_VIEW_FACING, _ORANGE, 0.0, 0.0, 8 * self._line)
+            disc.color.a, label.text = 0.4, f"{robot}:found_standing@{self._found_at[robot]:.1f}s"
+            place(disc.pose, Pose(x, y))
+            place(label.pose, Pose(x, y - radius - 5 * self._line))
+            yield from (disc, label)
 
     def _robot(self, robot: Robot, pose: Pose, decision: Decision | None) -> Iterator[Any]:
         state = decision.status.state if decision else State.ACTIVE

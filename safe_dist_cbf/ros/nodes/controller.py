@@ -17,6 +17,7 @@ from safe_dist_cbf.ros.adapters import floats, wiring
 from safe_dist_cbf.ros.adapters.base import Base
 from safe_dist_cbf.ros.adapters.diagnostics import Diagnostics
 from safe_dist_cbf.ros.adapters.guard import Guard
+from safe_dist_cbf.ros.adapters.memory import Memory
 from safe_dist_cbf.ros.adapters.node import Node, best_effort, latched, reliable
 from safe_dist_cbf.ros.adapters.orders import Orders
 from safe_dist_cbf.ros.adapters.requests import Requests
@@ -33,13 +34,18 @@ _DISCOVERY_TIME = 2.0
 _STANDING_BY = Status(State.WAITING, "this controller")
 
 
-def serve(node: Node, scenario: Scenario, name: str, watched: bool, recorder: str) -> None:
-    """Each tick needs the watchdog if `watched`. The first waits for any node `recorder`."""
+def serve(
+    node: Node, scenario: Scenario, name: str, watched: bool, recorder: str, memory: str
+) -> None:
+    """Each tick needs the watchdog if `watched`. The first waits for any node `recorder`.
+
+    `memory` is how the path of the file that keeps the robot's orders begins.
+    """
     index = scenario.index[name]
     robot = scenario.robots[index]
     cmd_topic = topics.from_robot(robot, robot.topics.cmd_topic)
     with Base(node, cmd_topic, robot.topics.cmd_type) as base:
-        controller = Controller(node, scenario, name, base, watched, recorder)
+        controller = Controller(node, scenario, name, base, watched, recorder, Memory(node, memory))
         for due in node.beats(1 / scenario.rate, phase=index / len(scenario.robots)):
             if due and controller.may_tick():
                 controller.tick()
@@ -48,12 +54,19 @@ def serve(node: Node, scenario: Scenario, name: str, watched: bool, recorder: st
 
 class Controller:
     def __init__(
-        self, node: Node, scenario: Scenario, name: str, base: Base, watched: bool, recorder: str
+        self,
+        node: Node,
+        scenario: Scenario,
+        name: str,
+        base: Base,
+        watched: bool,
+        recorder: str,
+        memory: Memory,
     ) -> None:
         self._node, self._scenario, self._base = node, scenario, base
         self._robot = scenario.robots[scenario.index[name]]
         self._guard = Guard(node, base) if watched else None
-        self._recorder = recorder
+        self._recorder, self._memory = recorder, memory
         node.declare("world_frame", topics.WORLD_FRAME, "The frame of goals and retirements")
         self._sensors = Sensors(node, scenario, self._robot)
         driven = isinstance(scenario.task, External)
@@ -120,6 +133,7 @@ class Controller:
         if not in_time:
             decision = as_late(self._agent, intended)
         self._base.command(decision.twist)
+        self._memory.keep(self._agent.memory)
         for recipient, packet in decision.outbox:
             self._outboxes[recipient].publish(floats.pack(packet))
         if self._ticks.get_subscription_count():
@@ -145,7 +159,8 @@ class Controller:
             sensors.forget()
             inbox, pose, request, scan = [], None, None, None
         self._now = now
-        return Inputs(now, pose, inbox, orders, request, scan)
+        inputs = Inputs(now, pose, inbox, orders, request, scan)
+        return inputs if self._number else self._memory.recall(inputs)
 
     def report(self) -> None:
         if not self._diagnostics.due():
@@ -176,8 +191,12 @@ class Controller:
         yield from sensors.explain_start()
         yield from wiring.explain_base(node, self._base.publisher)
         yield from self._rivals.explain()
-        if status.state in (State.WAITING, State.UNHEARD):
+        if status.state in (State.WAITING, State.UNHEARD, State.NO_LEASE):
             yield from self._unreached()
+        for disc in status.standing:
+            yield f"{disc.robot} is silent, and was found standing"
+        if self._memory.problem:
+            yield self._memory.problem
         yield from self._orders.refusals.values()
         if drops := status.traffic.explain_drops():
             yield drops

@@ -1,6 +1,7 @@
 """Which processes make up a team, a robot or an observer. `run`, `robot` and launch all use it."""
 
 import dataclasses
+import hashlib
 import importlib.util
 import json
 import math
@@ -103,6 +104,7 @@ class Planner:
             retopic = [f"robots.{i}.{key}={value}" for i in robots for key, value in keys]
             self.scenario = load_scenario(source, [*overrides, *retopic])
         self._file = _copy(self.scenario, source, folder)
+        self._memory = folder / "orders" if world else _lasting_memory(self.scenario, source)
 
     def team(self, bag: Path | None = None, progress: Path | None = None) -> list[Process]:
         """Every robot in a simulated world. Only the built-in one stops its bases by itself."""
@@ -158,6 +160,7 @@ class Planner:
 
     def _robot(self, robot: Robot, watched: bool, recorder: str) -> list[Process]:
         settings = {"name": robot.name, "watched": watched, "recorder": recorder}
+        settings["memory"] = str(self._memory)
         controller = self._process(topics.CONTROLLER, **settings)._replace(robot=robot.name)
         return [controller, _watchdog(robot, self.scenario.rate)] if watched else [controller]
 
@@ -180,6 +183,13 @@ def _copy(scenario: Scenario, source: str, folder: Path) -> ScenarioFile:
     path = folder / f"{scenario.name}.yaml"
     path.write_text(scenario.text, encoding="utf-8")
     return ScenarioFile(str(path), str(scenario_folder(source)))
+
+
+def _lasting_memory(scenario: Scenario, source: str) -> Path:
+    """A real robot's orders outlast a reboot, for as long as it is run from the same scenario."""
+    home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser().absolute()
+    origin = f"{scenario_folder(source).absolute()} {scenario.name} {scenario.fingerprint}"
+    return home / "safe_dist_cbf" / hashlib.sha256(os.fsencode(origin)).hexdigest()[:12]
 
 
 def _watchdog(robot: Robot, rate: float) -> Process:

@@ -35,6 +35,7 @@ class TeamRun:
         self._progress, self._restart = progress, restart
         self._size = len(scenario.robots)
         self._ticks: list[Tick] = []
+        self._dead: set[str] = set()
         self.time: float | None = None
         self._under_way_at = 0.0
         self._deadline = time.monotonic() + _START_TIME + _START_TIME_PER_ROBOT * self._size
@@ -60,15 +61,20 @@ class TeamRun:
     def _check_processes(self) -> None:
         supervisor = self._supervisor
         for process in supervisor.dead():
-            if process.role == WINDOW:
-                continue  # The run goes on if it is closed.
+            if process.role == WINDOW or process.label in self._dead:
+                continue  # The run goes on without these.
             death = supervisor.describe_death(process)
-            is_controller = process.role == topics.CONTROLLER
-            if not (self._restart and is_controller and supervisor.was_killed(process)):
+            killed = process.role == topics.CONTROLLER and supervisor.was_killed(process)
+            outlived = self.time is not None and len(self._dead) < self._scenario.deaths_outlived
+            if killed and self._restart:
+                supervisor.start(process)
+                pid = supervisor.children[process.label].pid
+                tqdm.write(f"{death}; restarted as process {pid}")
+            elif killed and outlived:
+                self._dead.add(process.label)
+                tqdm.write(f"{death}; the team goes on without it")
+            else:
                 raise RunError(death)
-            supervisor.start(process)
-            pid = supervisor.children[process.label].pid
-            tqdm.write(f"{death}; restarted as process {pid}")
             sys.stdout.flush()
 
     def _read(self) -> None:
@@ -77,14 +83,25 @@ class TeamRun:
         latest = max((status.time for status in statuses if status.time is not None), default=None)
         if latest is not None and (self.time is None or latest > self.time):
             self.time, self._deadline = latest, time.monotonic() + _SILENCE
-            if self._count(State.ARRIVED, State.RETIRED) < self._size:
+            if len(self._done()) < self._size:
                 self._under_way_at = latest
         elif time.monotonic() > self._deadline:
             what = "did not start" if self.time is None else "fell silent"
             raise RunError(f"the team {what}: {self._describe()}")
 
-    def _count(self, *states: State) -> int:
-        return sum(tick.decision.status.state in states for tick in self._ticks)
+    def _done(self) -> set[str]:
+        """Those that have arrived or are retired, and the dead once they are found standing."""
+        statuses = {tick.robot: tick.decision.status for tick in self._ticks}
+        found = {disc.robot for status in statuses.values() for disc in status.standing}
+        return {
+            robot
+            for robot, status in statuses.items()
+            if status.state in (State.ARRIVED, State.RETIRED)
+            or (robot in found and f"{robot} {topics.CONTROLLER}" in self._dead)
+        }
+
+    def _count(self, state: State) -> int:
+        return sum(tick.decision.status.state == state for tick in self._ticks)
 
     def _describe(self) -> str:
         if len(self._ticks) < self._size:
