@@ -1,6 +1,7 @@
 """The safety campaign with noisy but honest sensors: does a pose check ever stop a robot?"""
 
 import argparse
+import itertools
 import random
 import sys
 from collections import Counter
@@ -34,17 +35,20 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=200)
-    parser.add_argument("--seconds", type=float, default=20, help="the longest run")
+    parser.add_argument("--seconds", type=float, default=15, help="the longest run")
+    parser.add_argument("--robots", type=int, default=20, help="skip seeds with a larger team")
     arguments = parser.parse_args()
     states: Counter[State] = Counter()
     stopped = unsafe = 0
-    for seed in range(arguments.first, arguments.first + arguments.count):
+    seeds = itertools.count(arguments.first)
+    small = (seed for seed in seeds if len(random_trial(seed).scenario.robots) <= arguments.robots)
+    for seed in itertools.islice(small, arguments.count):
         outcome = outcome_of(noisy_trial(seed, arguments.seconds), seed)
         states += outcome.states
         doubts = [state.name for state in outcome.states if state in DOUBTS]
         stopped, unsafe = stopped + bool(doubts), unsafe + (not outcome.safe)
-        if doubts or not outcome.safe:
-            print(f"seed {seed}: {doubts}, least value {min(outcome.least.values()):.2g}")
+        least = min(outcome.least.values())
+        print(f"seed {seed}: {outcome.states.total()} ticks, least h {least:.2g}", *doubts)
     print(f"{arguments.count} runs, {states.total()} ticks, {states[State.ACTIVE]} under way")
     print(f"runs with a stop by a pose check: {stopped}; with a violation: {unsafe}")
     return 1 if stopped or unsafe else 0

@@ -135,7 +135,7 @@ class _Model:
         # A short lag only rounds the end of a ramp, and noise is easily taken for that.
         if ramps and not self.is_better(fit.cost, self.fit(fit.x, longest_lag=_NUDGE).cost):
             lag = Value(lag.value, lag.value)
-        braking = _reciprocal(ramps[0]) if ramps else None
+        braking = self._limit(ramps[0]) if ramps else None
         # Noise is told from misfit by looking only where the model is steadiest.
         bends = abs(np.gradient(np.gradient(predicted)))
         scatter = float(np.quantile(abs(errors[bends <= np.median(bends)]), 0.97))
@@ -162,8 +162,20 @@ class _Model:
         if self.is_better(ramp.cost, plain):
             spread = _spreads(ramp.jac, 2 * ramp.cost / len(self._travel))[0]
             spread += 2 * (lender.delay.spread + lender.lag.spread) / self.top_speed
-            braking = _reciprocal(Value(float(ramp.x[0]), spread))
+            braking = self._limit(Value(float(ramp.x[0]), spread))
         return own._replace(delay=lender.delay, lag=lender.lag, braking=braking)
+
+    def _limit(self, ramp: Value) -> Value | None:
+        """The acceleration, from its inverse, if commands ever outran it by a step's time."""
+        behind = 0.0
+        for piece in self._pieces:
+            starts = piece.command_times[:-1]
+            for span in (_STEP, 4 * _STEP, 10 * _STEP):
+                later = piece.commands[np.searchsorted(starts, starts + 1.01 * span) - 1]
+                behind = max(behind, float(abs(later - piece.commands).max()) * ramp.value - span)
+        if behind < _STEP or ramp.value <= ramp.spread:
+            return None
+        return Value(1 / ramp.value, ramp.spread / ramp.value**2)
 
     def _angle(self, predicted: Complex, variance: float) -> Value:
         """That of the whole run, or of a window in which it is surely larger."""
@@ -207,10 +219,6 @@ def _spreads(jacobian: Array, variance: float) -> list[float]:
     information = jacobian.T @ jacobian
     ridge = np.eye(len(information)) * (1e-12 * np.trace(information) + 1e-30)
     return [2 * math.sqrt(variance * abs(v)) for v in np.diag(np.linalg.inv(information + ridge))]
-
-
-def _reciprocal(ramp: Value) -> Value | None:
-    return Value(1 / ramp.value, ramp.spread / ramp.value**2) if ramp.value > ramp.spread else None
 
 
 def _subdivided(piece: Series) -> Series:
