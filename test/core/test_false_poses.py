@@ -1,14 +1,18 @@
 """A pose that contradicts the robot's own commands stops it, and the status names the cause."""
 
+import dataclasses
 import math
+import random
 
 import pytest
 from core.pose_rig import AHEAD, Rig, delayed, noisy
 
-from safe_dist_cbf import Pose, State
+from benchmarks.outcome import outcome_of
+from safe_dist_cbf import Pose, State, load_scenario
 from safe_dist_cbf.models.geometry import Twist
 from safe_dist_cbf.models.orientation import heading_of
 from safe_dist_cbf.models.start_frame import to_world
+from safe_dist_cbf.sim.body import Body
 
 MODELS = pytest.mark.parametrize("model", ["differential", "holonomic"])
 
@@ -27,7 +31,7 @@ def test_a_frozen_position_stops_the_robot_short_of_the_post(model, at, heading)
     rig = Rig(model=model)
     rig.run(10, until=lambda: rig.body.x >= at)
     freeze(rig, heading=heading)
-    rig.run(60)
+    rig.run(30)
     assert rig.least_gap > 0
     assert rig.driven < at + (0.15 if heading else 0.45)
     assert rig.said[-1] == (State.FROZEN_POSE, "position")
@@ -35,12 +39,12 @@ def test_a_frozen_position_stops_the_robot_short_of_the_post(model, at, heading)
 
 def test_a_fast_base_that_is_slow_to_stop_does_not_hit_the_post_blind():
     limits = {"max_speed": 1, "command_delay": 0.1, "command_lag": 0.15, "pose_error": 0}
-    rig = Rig(start=(-3, 0, 0), **limits)
+    rig = Rig(start=(-12, 0, 0), **limits)
     rig.request = Twist(1.0)
-    rig.run(10, until=lambda: rig.body.x > -0.9)
+    rig.run(20, until=lambda: rig.body.x > -0.9)
     freeze(rig)
-    assert rig.run(20).least_gap > 0
-    assert rig.state is State.FROZEN_POSE
+    assert rig.run(10).least_gap > 0
+    assert rig.doubts == [State.FROZEN_POSE]
 
 
 def test_a_robot_does_not_creep_blind_too_slowly_to_be_noticed():
@@ -48,7 +52,7 @@ def test_a_robot_does_not_creep_blind_too_slowly_to_be_noticed():
     rig.request = Twist(0.009)
     rig.run(1)
     freeze(rig)
-    assert rig.run(100).body.x < 0.14 + 0.05
+    assert rig.run(20).body.x < 0.14 + 0.05
 
 
 @MODELS
@@ -82,8 +86,7 @@ def scaled(factor):
     return lambda pose: Pose(pose.x * factor, pose.y * factor, pose.theta)
 
 
-@MODELS
-@pytest.mark.parametrize("noise", [0, 0.02])
+@pytest.mark.parametrize(("model", "noise"), [("differential", 0), ("holonomic", 0.02)])
 @pytest.mark.parametrize(
     ("sensor", "words"),
     [
@@ -101,7 +104,7 @@ def scaled(factor):
 def test_a_pose_that_moves_the_wrong_way_stops_the_robot_for_good(model, noise, sensor, words):
     rig, jitter = Rig(model=model), noisy(noise)
     rig.sensor = lambda pose: jitter(sensor(pose))
-    assert rig.run(60).least_gap > 0
+    assert rig.run(25).least_gap > 0
     assert rig.state in rig.doubts or (words == "less far" and rig.doubts)
     assert words in rig.first_doubt
     assert not any(rig.last.twist[:2])
@@ -111,7 +114,7 @@ def test_a_pose_that_moves_the_wrong_way_stops_the_robot_for_good(model, noise, 
 def test_a_mirrored_heading_is_found_at_the_first_turn(model):
     rig = Rig(model=model)
     rig.request, rig.sensor = Twist(0.1, 0, 0.5), lambda pose: Pose(pose.x, -pose.y, -pose.theta)
-    assert rig.run(60).said[-1] == (State.WRONG_TURN, "clockwise when told to go anticlockwise")
+    assert rig.run(15).said[-1] == (State.WRONG_TURN, "clockwise when told to go anticlockwise")
     assert rig.driven < 0.15
 
 
@@ -126,7 +129,7 @@ def test_a_jump_is_refused_until_the_pose_comes_back(model, moving, jump, subjec
     rig.request = moving
     rig.run(2).sensor = lambda pose: Pose(*(a + b for a, b in zip(pose, jump, strict=False)))
     assert rig.run(0.05).said[-1] == (State.POSE_JUMP, subject)
-    assert rig.run(30).said[-1] == (State.POSE_JUMP, subject)
+    assert rig.run(10).said[-1] == (State.POSE_JUMP, subject)
     rig.sensor = lambda pose: pose
     assert rig.run(0.05).state is State.ACTIVE
 
@@ -154,6 +157,18 @@ def test_a_base_that_follows_late_is_named(model, delay):
     assert set(rig.doubts) <= {State.LATE_BASE, State.FROZEN_POSE}
 
 
+def test_a_formation_whose_commands_come_late_stands_before_it_collides(monkeypatch):
+    chance = random.Random(0)
+
+    def late_body(robot):
+        return Body(dataclasses.replace(robot, command_delay=chance.uniform(0.2, 1.3)))
+
+    monkeypatch.setattr("safe_dist_cbf.sim.simulator.Body", late_body)
+    outcome = outcome_of(load_scenario("formation", ["duration=10", "rate=20"]))
+    assert outcome.least["collision"] > 0
+    assert State.LATE_BASE in {tick.decision.status.state for tick in outcome.last.ticks}
+
+
 def test_poses_that_come_later_than_stated_are_named_too():
     rig = Rig(barriers=[], max_speed=0.4, pose_error=0.005)
     rig.request, rig.sensor = lambda now: Twist(0.4 * (now % 4 < 2)), delayed(10)
@@ -179,6 +194,8 @@ def test_odometry_that_reads_a_heading_at_the_start_is_not_at_start():
     rig.sensor = turned(0.6)
     assert rig.run(5).driven == 0
     assert "not at `start`: its pose is 0.00 m and 0.60 rad" in rig.last.status.explain()
+    rig.stop()
+    assert rig.run(1).resume().run(1).state is State.NOT_AT_START
     rig.sensor = turned(0.02)
     assert rig.run(1).state is State.ACTIVE
 

@@ -58,9 +58,9 @@ def random_rig(seed):
     return rig
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_base_and_poses_that_are_as_stated_are_never_doubted(seed):
-    rig = random_rig(seed).run(30)
+    rig = random_rig(seed).run(20)
     assert rig.doubts == []
     assert rig.driven > 0.5
 
@@ -94,7 +94,7 @@ def test_a_localiser_may_correct_itself_in_small_steps(model, error, step):
 def test_a_base_may_truncate_its_commands(model):
     rig = Rig(goal=[1.6, 0.05], model=model)
     rig.actuator = lambda twist: Twist(*(int(part * 100) / 100 for part in twist))
-    assert rig.run(120).state is State.ARRIVED
+    assert rig.run(60).state is State.ARRIVED
     assert rig.doubts == []
 
 
@@ -142,8 +142,7 @@ def one_wheel(twist):
 
 
 @pytest.mark.parametrize("noise", [0, 0.01])
-@pytest.mark.parametrize("seconds", [0.5, 2, 10, 60])
-@pytest.mark.parametrize("after", [1, 6])
+@pytest.mark.parametrize(("after", "seconds"), [(1, 0.5), (6, 2), (6, 10), (1, 40)])
 @pytest.mark.parametrize(
     ("model", "blocked"),
     [

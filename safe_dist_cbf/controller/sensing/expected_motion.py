@@ -10,8 +10,9 @@ from collections import deque
 from safe_dist_cbf.models.geometry import Twist
 from safe_dist_cbf.models.robot import Robot
 
-FORWARD, BACKWARD, LEFT, RIGHT, ANTICLOCKWISE, CLOCKWISE = WAYS = range(6)
-"""The six ways to move, in the robot's own frame. The opposite of `way` is `way ^ 1`."""
+WAYS = range(6)
+"""Forwards, backwards, left, right, and the two turns. The opposite of `way` is `way ^ 1`."""
+ANTICLOCKWISE, CLOCKWISE = WAYS[4:]
 
 GRACE = 0.1
 """Seconds of delay beyond the stated that are never held against a base."""
@@ -99,9 +100,8 @@ class ExpectedMotion:
             fastest[way] = target
             if speed > target + 1e-4:
                 gap, accel = speed - target, self._turn_accel
-                if (
-                    way < ANTICLOCKWISE
-                ):  # A base that changes its other speed too shares its braking.
+                if way < ANTICLOCKWISE:
+                    # A base that changes its other speed too shares its braking.
                     across = 2 * max(fastest[way ^ 2], fastest[way ^ 3])
                     accel = robot.max_accel * gap / math.hypot(gap, across)
                 distance, gap = _settle(gap, accel, lag, elapsed)

@@ -138,13 +138,15 @@ class PoseCheck:
         for way, before in enumerate(self._excess):
             credit = -commands[way] * _CATCHING_UP if commands[way] > 0.0 else 0.0
             excess[way] = (before if before > credit else credit) + gains[way]
-        if max(excess) > _SLACK:
-            if jump := self._find_jump(excess, gains, step, turn, time - then):
-                return jump
+        if max(excess) <= _SLACK:
+            self._excess, self._largest = excess, [0.0] * 6
+        elif jump := self._find_jump(excess, gains, step, turn, time - then):
+            return jump
+        else:
             self._excess = excess
-            return self._find_excess(gains, elapsed) or self._find_shortfall(moved, mixed)
-        self._excess, self._largest = excess, [0.0] * 6
-        return self._find_shortfall(moved, mixed)
+            if finding := self._find_excess(gains, elapsed):
+                return finding
+        return self._find_shortfall(pose, moved, mixed)
 
     def _find_jump(
         self, excess: list[float], gains: list[float], step: float, turn: float, elapsed: float
@@ -189,7 +191,10 @@ class PoseCheck:
             return Finding(State.WRONG_WAY, subject, 2 * excess)
         return Finding(State.WRONG_TURN, subject)
 
-    def _find_shortfall(self, moved: tuple[float, ...], mixed: tuple[float, ...]) -> Finding | None:
+    def _find_shortfall(
+        self, pose: Pose, moved: tuple[float, ...], mixed: tuple[float, ...]
+    ) -> Finding | None:
+        repeated = self.repeats.repeated_in(pose)  # That is left to be found as frozen.
         shortfall, missing, most = self._shortfall, self._missing, self._expected.most
         for way, least in enumerate(self._expected.least):
             if not most[way]:
@@ -197,7 +202,7 @@ class PoseCheck:
                 continue
             missing[way] = max(missing[way] + most[way] - moved[way] / LEAST_SHARE, 0.0)
             shortfall[way] += self.pace * least - moved[way] - mixed[way >> 1]
-            if not least or shortfall[way] <= 0.0:
+            if not least or shortfall[way] <= 0.0 or repeated[way >= ANTICLOCKWISE]:
                 shortfall[way] = self._progress[way] = 0.0
                 continue
             self._progress[way] += moved[way]

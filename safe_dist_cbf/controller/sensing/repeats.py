@@ -62,6 +62,10 @@ class Repeats:
         """Whether `pose` is the last one again, and that was new after `since`."""
         return pose[:3] == self._pose[:3] and max(self.moved_at, self._turned_at) > since
 
+    def repeated_in(self, pose: Pose) -> tuple[bool, bool]:
+        """Whether the position, and whether the heading, is that of the last pose."""
+        return pose[:2] == self._pose[:2], pose.theta == self._pose.theta
+
     def hidden(self, since: float) -> tuple[float, float]:
         """The most that a pose may catch up by, in m and rad, if it has repeated `since` then."""
         return (
