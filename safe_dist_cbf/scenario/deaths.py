@@ -1,5 +1,6 @@
 """What a team outlives with no operator, and what a death still blocks."""
 
+from safe_dist_cbf.controller.network.witnesses import RENEWAL
 from safe_dist_cbf.scenario.mistakes import show
 from safe_dist_cbf.scenario.model import Scenario
 
@@ -17,6 +18,16 @@ def describe_deaths(scenario: Scenario) -> list[str]:
             f"{show(shared.name)}: its part stays with it, and a neighbour that restarts stands."
         )
     return lines
+
+
+def lease_warnings(scenario: Scenario) -> list[str]:
+    round_trip, duration = sum(scenario.faults.delay), scenario.lease_terms[0].duration
+    if not scenario.has_leases or round_trip + RENEWAL + 2 / scenario.rate < duration:
+        return []
+    return [
+        f"a lease lasts {duration:.3g} s, and with faults.delay its echo takes about "
+        f"{round_trip:.3g} s, so robots will mostly stand."
+    ]
 
 
 def _outlook(scenario: Scenario) -> str:

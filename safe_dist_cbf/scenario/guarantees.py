@@ -10,6 +10,7 @@ from safe_dist_cbf.controller.team import DEFAULT_GAIN
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.scenario.arrival import hindrances
 from safe_dist_cbf.scenario.classes import BUILT_IN, type_name
+from safe_dist_cbf.scenario.deaths import lease_warnings
 from safe_dist_cbf.scenario.mistakes import show
 from safe_dist_cbf.scenario.model import Scenario
 
@@ -37,7 +38,9 @@ def not_guaranteed(scenario: Scenario) -> list[str]:
             "Any barrier, once odometry has drifted past pose_error: pose_frame is start and "
             f"pose_drift is 0 for {_names(scenario, drifting)}. Set it, in m for each m driven."
         )
-    return lines + [f"Arrival: {hindrance}" for hindrance in hindrances(scenario)]
+    return lines + [
+        f"Arrival: {hindrance}" for hindrance in [*hindrances(scenario), *lease_warnings(scenario)]
+    ]
 
 
 def assumptions(scenario: Scenario) -> list[str]:

@@ -2,13 +2,15 @@
 
 import itertools
 import math
+import random
 
 import pytest
 from core.kit import Bench, scenario_of
 
 from benchmarks.outcome import outcome_of
+from benchmarks.wrecks import Wrecks
 from safe_dist_cbf import Action, Agent, Order, State
-from safe_dist_cbf.controller.safety.lease import terms_of
+from safe_dist_cbf.controller.safety.lease import Lease, terms_of
 from safe_dist_cbf.sim.simulator import simulate
 
 
@@ -162,3 +164,37 @@ def test_silence_is_reported_when_the_manual_says(spacing, least, most):
     frames = simulate(lanes(2, spacing, 100, duration=30, faults=faults))
     first = next(f.time for f in frames if f.ticks[0].decision.status.state is State.UNHEARD)
     assert least <= first - 6 <= most
+
+
+def least_slack(seed):
+    """Robots far apart drive flat out through many cuts and restarts, with whole agents."""
+    chance = random.Random(seed)
+    names, events = "abcde"[: chance.randint(3, 5)], []
+    for _ in range(8):
+        at, victim = chance.uniform(0, 16), [chance.choice(names)]
+        some = chance.sample([name for name in names if [name] != victim], chance.randint(1, 2))
+        cut = chance.choice([{"from": victim}, {"to": victim}, {"from": victim, "to": some}])
+        events.append({"at": at, "until": at + chance.uniform(1, 4), "cut": cut})
+    for name in chance.sample(names, 2):
+        at = chance.uniform(1, 14)
+        events += [{"at": at, "crash": name}, {"at": at + chance.uniform(0.1, 3), "restart": name}]
+    network = {"loss": chance.choice([0, 0.3]), "delay": [0, chance.choice([0, 0.4])], "jitter": 1}
+    base = chance.choice([{}, {"command_lag": 0.4, "command_delay": 0.2}, {"max_accel": 0.3}])
+    faults = network | {"events": events, "duplicate": 0.1}
+    scenario = lanes(len(names), 15, 99, defaults=base, duration=20, faults=faults)
+    wrecks = Wrecks(scenario)
+    outcome_of(scenario, frames=wrecks.follow(simulate(scenario, seed)))
+    return wrecks.least_slack
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_robot_is_ever_outside_the_disc_in_which_it_was_found(seed):
+    assert -1e-9 <= least_slack(seed) < math.inf
+
+
+def test_that_check_fails_if_robots_move_without_a_lease(monkeypatch):
+    limit = Lease.limit
+    monkeypatch.setattr(
+        Lease, "limit", lambda lease, now: math.inf if lease.stamp > 0 else limit(lease, now)
+    )
+    assert least_slack(0) < 0

@@ -52,6 +52,12 @@ def test_what_a_death_blocks_is_said(scenario, overrides, words, capsys):
     assert words in capsys.readouterr().out.split("If a robot dies:")[1].split("\n\n")[0]
 
 
+@pytest.mark.parametrize(("delay", "warned"), [(0.5, False), (0.8, True)])
+def test_a_network_too_slow_for_a_lease_is_pointed_out(check, delay, warned):
+    sections = check(f"faults.delay=[{delay}, {delay}]")
+    assert ("robots will mostly stand" in sections.get("Not guaranteed", "")) == warned
+
+
 def test_the_gain_shown_is_the_one_in_use(check, everything):
     scenario = parse_scenario(everything, "s", ["barriers.collision.gain=5"])
     gain = scenario.gain(scenario.barriers[0])

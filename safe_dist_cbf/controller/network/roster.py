@@ -15,6 +15,12 @@ from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models.geometry import Pose, Vector
 
 SLOWEST_BEACON = 4.0
+_TIME_TO_CALL = 0.7
+
+
+def beacon_period(seconds: float) -> float:
+    """For a teammate that could be close in `seconds`. It leaves time to make up for a lost one."""
+    return min(max(seconds / 2, seconds - _TIME_TO_CALL), SLOWEST_BEACON)
 
 
 class Roster:

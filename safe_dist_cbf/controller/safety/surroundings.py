@@ -5,14 +5,12 @@ import math
 from safe_dist_cbf.barriers.base import Face, PairBarrier, RobotBarrier
 from safe_dist_cbf.barriers.solid import Solid
 from safe_dist_cbf.controller.network.peer import Peer
-from safe_dist_cbf.controller.network.roster import SLOWEST_BEACON, Roster
+from safe_dist_cbf.controller.network.roster import Roster, beacon_period
 from safe_dist_cbf.controller.safety.hazards import Disc, Hazard, Segment, Surface
 from safe_dist_cbf.controller.status import NotFiniteError
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models.geometry import Pose
 from safe_dist_cbf.models.robot import Robot
-
-_BEACONS_BEFORE_CLOSE = 2.0
 
 Encounter = tuple[Peer, Hazard]
 
@@ -77,7 +75,7 @@ class Teammates:
                 peer.period = 0.0
             else:
                 closing = self._robot.max_speed + peer.robot.max_speed
-                peer.period = min(slack / (_BEACONS_BEFORE_CLOSE * closing), SLOWEST_BEACON)
+                peer.period = beacon_period(slack / closing)
         return encounters
 
 
