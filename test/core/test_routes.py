@@ -183,3 +183,11 @@ def test_a_robot_that_is_only_parked_in_the_way_is_no_deadlock():
     bench.run(8, a=ahead(0.4), b=ahead(0.0))
     assert bench.bodies["a"].x > -0.5
     assert State.DEADLOCK not in {bench.says(name)[0] for name in "ab"}
+
+
+def test_robots_behind_a_retired_one_in_the_only_door_name_it_and_claim_nothing():
+    bench = Bench(room(ONE_LANE, parked(-1.2, 0), ((-3, 1), (3, 1)), ((-3, -1), (3, -1)))).run(1)
+    bench.tick(b={"orders": [Order(Action.RETIRE, "a", (-1.2, 0))]})
+    bench.run(30)
+    assert (State.STUCK, "a") in {bench.says(name) for name in "bc"}
+    assert State.GIVING_WAY not in {bench.says(name)[0] for name in "bc"}

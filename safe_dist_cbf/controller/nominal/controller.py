@@ -36,7 +36,7 @@ class NominalController:
         self._deadlock: DeadlockWatch | None = None
         self._navigator: Navigator | None = None
         if self._external:
-            self._deadlock = DeadlockWatch(robot, Traffic(team, robot, roster))
+            self._deadlock = DeadlockWatch(Traffic(team, robot, roster))
         elif task.unstick and team.coordination.law != "none":
             self._navigator = Navigator(team, robot, Traffic(team, robot, roster), self._speed)
         self._progress = Progress(task.tolerance / 4)
@@ -53,7 +53,9 @@ class NominalController:
 
     def set_goal(self, goal: Vector) -> None:
         self.goal, self._broke_ranks = goal, False
-        self.pause()
+        self._progress.forget()
+        if self._navigator is not None:
+            self._navigator.start_afresh()
 
     def take_request(self, request: Request) -> None:
         if self._external is None:

@@ -18,6 +18,7 @@ _CELL = 0.05
 _MOST_CELLS = 8_000_000
 _CELLS_AT_ONCE = 100_000
 _BORDER = 8
+_COMPASS = np.exp(1j * math.tau * np.arange(8) / 8)
 _FLOORS: dict[int, "Floor"] = {}
 _POINT = Robot(name="", start=Pose(0.0, 0.0))
 
@@ -121,11 +122,11 @@ class FreeSpace:
         )
         return np.asarray((found >= least).all(axis=1))
 
-    def widths(self, points: np.ndarray, headings: np.ndarray, enough: float) -> np.ndarray:
-        """How far the centre can move from side to side at each point, up to `enough` each way."""
-        steps = enough * np.arange(9) / 8
-        sides = points[:, None, None] + headings[:, None, None] * np.outer((1j, -1j), steps)
-        found = self.clearances(sides)
+    def widths(self, points: np.ndarray, enough: float) -> np.ndarray:
+        """The shortest free chord through each point, looking up to `enough` metres each way."""
+        steps = enough * np.arange(6) / 5
+        found = self.clearances(points[:, None, None] + np.outer(_COMPASS, steps))
         free = np.logical_and.accumulate(found[..., 1:] > 0, axis=2).sum(axis=2)
         rest = np.take_along_axis(found, free[..., None], axis=2)[..., 0]
-        return np.asarray((steps[free] + np.minimum(rest, steps[1])).sum(axis=1))
+        rays = steps[free] + np.minimum(rest, steps[1])
+        return np.asarray((rays[:, :4] + rays[:, 4:]).min(axis=1))

@@ -78,7 +78,7 @@ class IntentSection:
 
     def __init__(self, own: Announcement) -> None:
         self._own = own
-        self._heard: Packet = (Mode.DRIVING, -1.0)
+        self._heard: Packet = (Mode.PARKED, -1.0)
 
     def write(self) -> Sequence[float]:
         return self._own.numbers
@@ -93,6 +93,10 @@ class IntentSection:
     @property
     def about(self) -> int:
         return int(self._heard[1])
+
+    @property
+    def next_corner(self) -> complex:
+        return self._own.unpack(self._heard[4])
 
     @property
     def intent(self) -> Intent:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 
-from safe_dist_cbf.controller.nominal.floor import FreeSpace
 from safe_dist_cbf.controller.nominal.intent import Mode
 from safe_dist_cbf.controller.nominal.path import Disc
 from safe_dist_cbf.controller.nominal.planner import Planner
@@ -26,13 +25,16 @@ class Journey:
     """It searches the roadmap only when the route has failed, and at most once a second.
 
     `to_go` falls as the robot gains ground, and does not jump when the route changes.
-    `must_ask` says that the route leads through a parked teammate just ahead.
+    `must_ask` says that the route leads through a parked teammate just ahead. It `is_over` at
+    the goal, or as near as the robot can get. `covered_by` then names a teammate on the goal.
     """
 
-    def __init__(self, space: FreeSpace, planner: Planner, goal: complex) -> None:
-        self._space, self._planner, self.goal = space, planner, goal
+    def __init__(self, planner: Planner, goal: complex, tolerance: float) -> None:
+        self._space, self._planner = planner.space, planner
+        self._goal, self._tolerance = goal, tolerance
         self.route = Route([goal])
-        self.to_go, self.must_ask = math.inf, False
+        self.to_go, self.covered_by = math.inf, ""
+        self.must_ask = self.is_over = False
         self._next_search, self._offset, self._outdated = -math.inf, 0.0, True
         self._next_look, self._looked_from = -math.inf, goal
         self._fixed: set[int] = set()
@@ -44,7 +46,7 @@ class Journey:
         known, size = self._remembered, self._space.size
         for centre, radius in obstacles:
             if (key := (round(centre.real / size), round(centre.imag / size))) not in known:
-                known[key], self._outdated = Disc(centre, radius, _LAST_RESORT), True
+                known[key], self._outdated = Disc(centre, radius + size / 4, _LAST_RESORT), True
         for key in list(known)[:-_MOST_REMEMBERED]:
             del known[key]
 
@@ -59,25 +61,37 @@ class Journey:
         failed = any(self._runs_into(disc, position) for disc in avoided)
         changed = self._outdated or self._fixed - fixed or (fixed - self._fixed) & self._entered
         if (failed or changed) and now >= self._next_search:
-            self._next_search, self._fixed, self._outdated = (
-                now + _SECONDS_BETWEEN_SEARCHES,
-                fixed,
-                False,
-            )
+            self._next_search, self._fixed = now + _SECONDS_BETWEEN_SEARCHES, fixed
             self._search(position, discs)
-        self.to_go = self.route.remaining(position) + self._offset
-        self.must_ask = any(
-            abs(discs[index].centre - position) < _ASKING_DISTANCE * self._space.size
+        in_the_way = {
+            index
+            for index in self._entered & discs.keys()
+            if abs(discs[index].centre - position) < _ASKING_DISTANCE * self._space.size
             and self._runs_into(discs[index], position)
-            for index in (self._entered & discs.keys()) - fixed
-        )
+        }
+        route, remaining = self.route, self.route.remaining(position)
+        self.to_go, self.must_ask = remaining + self._offset, bool(in_the_way - fixed)
+        self.covered_by = self._who_covers(position, teammates)
+        barred = in_the_way & fixed or (len(route.corners) == 1 and not route.complete)
+        self.is_over = remaining <= self._tolerance or bool(self.covered_by or barred)
+
+    def _who_covers(self, position: complex, teammates: list[Teammate]) -> str:
+        """The teammate that will stay on the goal, once this robot is beside it."""
+        near, tolerance = self._space.size * (1.0 if self.covered_by else 0.5), self._tolerance
+        for peer, there, mode, limit, separation in teammates:
+            covers = abs(there - self._goal) + tolerance < limit
+            if covers and abs(there - position) < separation + near:
+                at_home = mode == Mode.PARKED and abs(there - complex(*peer.goal)) <= 2 * tolerance
+                if at_home or mode == Mode.FIXED:
+                    return peer.robot.name
+        return ""
 
     def _search(self, position: complex, discs: dict[int, Disc]) -> None:
         route = self._planner.route(
-            position, self.goal, [*discs.values(), *self._remembered.values()]
+            position, self._goal, [*discs.values(), *self._remembered.values()]
         )
         self._offset += self.route.remaining(position) - route.remaining(position)
-        self.route = route
+        self.route, self._outdated = route, False
         self._entered = {index for index, disc in discs.items() if route.enters(disc, position)}
 
     def _runs_into(self, disc: Disc, position: complex) -> bool:
@@ -91,6 +105,6 @@ class Journey:
         tolls = [(each, _PARKED_TOLL * self._space.size) for each in parked[:_MOST_PARKED]]
         tolls += [(each, _LAST_RESORT) for each in teammates if each.mode == Mode.FIXED]
         return {
-            peer.index: Disc(there, min(separation, 0.99 * abs(self.goal - there)), toll)
+            peer.index: Disc(there, min(separation, 0.99 * abs(self._goal - there)), toll)
             for (peer, there, _, _, separation), toll in tolls
         }

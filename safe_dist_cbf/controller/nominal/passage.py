@@ -5,19 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from safe_dist_cbf.controller.nominal.floor import FreeSpace
-from safe_dist_cbf.controller.nominal.path import Path, Stations
+from safe_dist_cbf.controller.nominal.path import Path
 
-MOUTH = 3
 _LONGEST_BREAK = 6
 _LOOKS = (32, 128, 1024)
 
 
 class Passage(NamedTuple):
-    """From `entry` to `exit`, in metres along a route. `stations` take in its mouth as well."""
+    """From `entry` to `exit`, in metres along a route."""
 
     entry: float
     exit: float
-    stations: Stations
 
 
 def next_passage(
@@ -28,13 +26,13 @@ def next_passage(
     Two robots need `separation` between their centres. Passages with no room to wait between
     them count as one.
     """
-    step, needed = space.size, separation + space.size / 4
+    step, needed = space.size, separation + space.size / 2
     for count in _LOOKS:
-        stations = path.stations(np.arange(0.0, min(count * step, length + 1e-9), step))
-        narrow = np.flatnonzero(space.clearances(stations.points) < needed / 2)
+        points = path.stations(np.arange(0.0, min(count * step, length + 1e-9), step)).points
+        narrow = np.flatnonzero(space.clearances(points) < needed / 2)
         if not len(narrow) or narrow[0] * step > within:
             return None
-        widths = space.widths(stations.points[narrow], stations.headings[narrow], needed)
+        widths = space.widths(points[narrow], needed)
         narrow = narrow[widths < needed]
         if not len(narrow) or narrow[0] * step > within:
             return None
@@ -42,7 +40,4 @@ def next_passage(
         first, last = narrow[0], narrow[breaks[0] if len(breaks) else -1]
         if last + _LONGEST_BREAK < count:
             break
-    span = slice(max(first - MOUTH, 0), last + 1)
-    return Passage(
-        float(first * step), float(last * step), Stations(*(each[span] for each in stations))
-    )
+    return Passage(float(first * step), float(last * step))

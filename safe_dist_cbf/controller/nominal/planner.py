@@ -26,12 +26,12 @@ class Planner:
     def __init__(self, space: FreeSpace) -> None:
         # Not with the module, which every process loads, and not on a tick, which it would delay.
         importlib.import_module("scipy.sparse.csgraph")
-        self._space = space
+        self.space = space
         self._main = None if space.is_open else Roadmap(space, space.floor.bounds)
 
     def route(self, start: complex, goal: complex, discs: Collection[Disc]) -> Route:
         """The cheapest way. If walls leave none, it gets as near as it can, and then goes on."""
-        walled = not self._space.are_clear(start, np.array([goal]), self._space.comfort)[0]
+        walled = not self.space.are_clear(start, np.array([goal]), self.space.comfort)[0]
         if not walled and not any(disc.is_entered(start, goal) for disc in discs):
             return Route([goal])
         roadmap = self._main if self._main and walled else self._roadmap_at(start)
@@ -75,8 +75,8 @@ class Planner:
     def _roadmap_at(self, point: complex) -> Roadmap:
         if self._main and self._main.covers(point):
             return self._main
-        x, y, half = point.real, point.imag, _LOCAL_HALF_SIDE * self._space.size
-        return Roadmap(self._space, Bounds(x - half, y - half, x + half, y + half))
+        x, y, half = point.real, point.imag, _LOCAL_HALF_SIDE * self.space.size
+        return Roadmap(self.space, Bounds(x - half, y - half, x + half, y + half))
 
     def _pull_taut(self, points: list[complex], discs: Collection[Disc]) -> list[complex]:
         """The corners after the first point. No shortcut is much tighter than what it skips."""
@@ -84,13 +84,13 @@ class Planner:
         centres = np.array([disc.centre for disc in discs], dtype=complex)[:, None]
         radii = np.array([disc.radius for disc in discs])[:, None]
         entered = enters(centres, radii, chain[:-1], chain[1:])
-        clearances = self._space.clearances(chain)
+        clearances = self.space.clearances(chain)
         corners, at = [], 0
         while at < len(chain) - 1:
             span = slice(at + 1, at + 1 + _LONGEST_SHORTCUT)
             ends = chain[span]
-            wanted = np.minimum(0.8 * np.minimum.accumulate(clearances[span]), self._space.comfort)
-            clear = self._space.are_clear(chain[at], ends, wanted)
+            wanted = np.minimum(0.8 * np.minimum.accumulate(clearances[span]), self.space.comfort)
+            clear = self.space.are_clear(chain[at], ends, wanted)
             paid = np.logical_or.accumulate(entered[:, at : at + len(ends)], axis=1)
             clear &= ~(enters(centres, radii, chain[at], ends) & ~paid).any(axis=0)
             at += 1 + int(np.flatnonzero(clear).max(initial=0))

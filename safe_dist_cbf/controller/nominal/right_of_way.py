@@ -13,17 +13,20 @@ import numpy as np
 
 from safe_dist_cbf.controller.nominal.floor import FreeSpace
 from safe_dist_cbf.controller.nominal.intent import CORNERS, Intent, Mode
-from safe_dist_cbf.controller.nominal.passage import MOUTH, Passage, next_passage
-from safe_dist_cbf.controller.nominal.path import Path, Stations
-from safe_dist_cbf.controller.nominal.refuge import Retreat
+from safe_dist_cbf.controller.nominal.passage import Passage, next_passage
+from safe_dist_cbf.controller.nominal.path import Path
+from safe_dist_cbf.controller.nominal.retreat import Retreat
 from safe_dist_cbf.controller.nominal.route import Route
 from safe_dist_cbf.controller.nominal.traffic import Claim, Priority, Teammate
 
 _HEAD_START = 1e6
 """Seconds by which a robot inside a passage outranks those outside, and a cornered one those."""
-_APPROACH = 8
-"""In sizes of the robot: how far ahead it claims."""
 _NOWHERE = complex(math.inf)
+
+# In sizes of the robot: how far it claims before a passage and after it, and keeps its head start.
+_APPROACH = 8
+_MOUTH = 3
+_CLEAR = 5
 
 # In manoeuvres.
 _GIVING_UP = 5
@@ -92,13 +95,15 @@ class RightOfWay:
             self.intent = self._retreating(need, self.intent.about, self.intent.rank, 0.0)
             return
         own = self._own_claim(need)
-        priority = Priority(own.rank if own.corners else math.inf, self._me)
+        priority = Priority(own.rank if self.is_queued else math.inf, self._me)
         binding = [
             claim
             for claim in claims
             if self._outranks(claim, priority) and self._conflicts(claim, need)
         ]
         if binding:
+            if not self.is_queued:  # It comes after all who are approaching now.
+                self._ticket = need.time + 2 * _APPROACH * self._space.size / self._speed
             rank, leader, _ = min(claim.priority for claim in binding)
             there = next(each.position for each in teammates if each.peer.index == leader)
             inherited = Priority(rank, leader, abs(there - need.position))
@@ -117,20 +122,18 @@ class RightOfWay:
         else:
             self._last_inside = position if passage and passage.entry <= size else self._last_inside
             self._last_held_up = position if need.held_up else self._last_held_up
-        inside = abs(position - self._last_inside) < MOUTH * size
-        insists = abs(position - self._last_held_up) < MOUTH * size
+        inside = abs(position - self._last_inside) < _CLEAR * size
+        insists = abs(position - self._last_held_up) < _MOUTH * size
         if need.parked or not (passage or inside or insists or self.gives_way):
             self._ticket = math.inf
-            return Intent(Mode.PARKED if need.parked else Mode.DRIVING)
-        if self._ticket == math.inf:
-            # The time at which it would get to the passage. One that had to make room is last.
-            ahead = 2 * _APPROACH * size if self.gives_way else passage.entry if passage else 0.0
-            self._ticket = time + ahead / self._speed
+            return Intent(Mode.PARKED) if need.parked else Intent(corners=need.route.corners[:1])
+        if not self.is_queued:
+            self._ticket = time + (passage.entry / self._speed if passage else 0.0)
         if min(need.stalled_for, time - self._gave_up_at) > _GIVING_UP * self._manoeuvre:
             # A robot that cannot use its turn must not keep the others from theirs.
             self._ticket = self._gave_up_at = time
         in_favour = inside and self._gave_up_at < time - need.stalled_for
-        length = max((passage.exit if passage else 0.0) + MOUTH * size, insists * _APPROACH * size)
+        length = max((passage.exit if passage else 0.0) + _MOUTH * size, insists * _APPROACH * size)
         mode = Mode.INSISTING if insists else Mode.CLAIMING if passage or inside else Mode.DRIVING
         rank = self._ticket - in_favour * _HEAD_START
         return Intent(mode, -1, rank, length, need.route.corners[:CORNERS])
@@ -142,7 +145,7 @@ class RightOfWay:
         if route is need.route and abs(need.position - where) < 2 * self._space.size:
             return None
         # A robot that is in the queue stays in it, though it may have to back away.
-        within = _APPROACH * self._space.size * (1 if self._ticket == math.inf else 2)
+        within = _APPROACH * self._space.size * (2 if self.is_queued else 1)
         length = need.route.remaining(need.position)
         passage = next_passage(self._space, need.path, length, within, self._separation)
         if passage is None:
@@ -160,13 +163,8 @@ class RightOfWay:
         """Whether this robot, on its route, would keep the claim's holder from its own."""
         size, passage, route = self._space.size, self._passage, need.route
         remaining = route.remaining(need.position)
-        parts = [passage.stations] if passage else []
-        if claim.is_urgent:
-            parts.append(
-                need.path.stations(np.arange(0, min(MOUTH * size, remaining) + 1e-9, size))
-            )
-        parts.append(Stations(np.array([route.end]), np.ones(1), np.array([remaining])))
-        mine = Stations(*map(np.concatenate, zip(*parts, strict=True)))
+        ahead = max(passage.exit + size / 2 if passage else 0.0, claim.is_urgent * _MOUTH * size)
+        mine = need.path.stations(np.append(np.arange(0.0, min(ahead, remaining), size), remaining))
         theirs = claim.path.nearest(mine.points)
         opposed = (mine.headings * theirs.headings.conj()).real < 0.5
         # Going the same way, it hinders only if it would get there first and slowly, or abreast.
@@ -174,13 +172,13 @@ class RightOfWay:
         slow = need.parked or self.gives_way or need.stalled_for > self._manoeuvre / 2
         hinders = opposed | ((lead > -abreast) & ((lead < abreast) | (claim.is_urgent and slow)))
         # Or if it is about to park there, before the holder has passed.
-        soon = max(_APPROACH * size, passage.exit + MOUTH * size if passage else 0.0)
+        soon = max(_APPROACH * size, passage.exit + _MOUTH * size if passage else 0.0)
         hinders[-1] = lead[-1] > -abreast and remaining <= soon
         return bool((claim.covers(mine.points, theirs) & hinders).any())
 
     def _retreating(self, need: Need, leader: int, cornered_rank: float, length: float) -> Intent:
         """At the refuge it announces its own route again, and the `length` that it waits for."""
-        route, ticket = self.retreat.route, min(self._ticket, need.time + _HEAD_START)
+        route, ticket = self.retreat.route, self._ticket
         if route is None:
             return Intent(Mode.WAITING, leader, ticket, length, need.route.corners[:CORNERS])
         mode, rank = (

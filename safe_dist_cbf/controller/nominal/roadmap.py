@@ -14,6 +14,8 @@ _USUAL_NODES = 12_000
 _MOST_NODES = 200_000
 _WIDEST_SPACING = 2.5
 _TIGHT = 0.02
+_DOUBT = 0.03
+_DOUBTFUL_TOLL = 200.0
 _NEIGHBOURS = ((1, 0), (0, 1), (1, 1), (1, -1))
 
 
@@ -126,10 +128,12 @@ class Roadmap:
         starts, ends, size = self.nodes[first], self.nodes[second], self._space.size
         lengths = abs(ends - starts)
         least = np.minimum(self._clearances[first], self._clearances[second])
-        if (doubtful := least < lengths).any():
-            least[doubtful] = self._space.along(starts[doubtful], ends[doubtful]).min(axis=1)
+        if (near_wall := least < lengths).any():
+            least[near_wall] = self._space.along(starts[near_wall], ends[near_wall]).min(axis=1)
         factors = 2 - np.minimum(least / size, 1.0) + 20 * (least < _TIGHT)
-        return np.where(least > 0, lengths * factors, math.inf)
+        # The grid and a straight edge both understate a door, so one that just fails may yet do.
+        costs = lengths * factors + _DOUBTFUL_TOLL * (least <= 0)
+        return np.where(least > -min(_DOUBT, size / 3), costs, math.inf)
 
 
 def _pairs(numbers: np.ndarray, right: int, up: int) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Teammates as routing sees them: who stands in the way, and who claims which stretch of floor."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from safe_dist_cbf.models.robot import Robot
 
 _STANDING = Intent(Mode.FIXED)
 _SIGHT = 30
+"""In sizes of the robot."""
 _CLAIM_LIFE = 1.5 * SLOWEST_BEACON
 _CLAIMS = frozenset(mode for mode in Mode if mode >= Mode.CLAIMING)
 
@@ -64,6 +66,12 @@ class Claim(NamedTuple):
         ahead = (nearest.along > 0.0) & (nearest.along < self.intent.length + width)
         return np.asarray(ahead & (abs(points - nearest.points) < width))
 
+    def overlaps(self, points: np.ndarray) -> np.ndarray:
+        """By how many metres a robot at each point is too near to any part of the path."""
+        nearest = self.path.nearest(points)
+        overlaps = self.holder.separation - abs(points - nearest.points)
+        return np.where(nearest.along > 0.0, overlaps, -math.inf)
+
 
 class Traffic:
     """Adds the intent section to each link. Without a barrier between robots there is none."""
@@ -90,9 +98,8 @@ class Traffic:
             there = complex(peer.x, peer.y)
             if peer.standing:
                 limit += peer.reach(now) + self._robot.pose_error
-                seen.append(
-                    Teammate(peer, there, Mode.FIXED, limit, limit + size_of(self._robot) / 8)
-                )
+                separation = limit + size_of(self._robot) / 8
+                seen.append(Teammate(peer, there, Mode.FIXED, limit, separation))
             elif section.mode >= Mode.FIXED or abs(there - position) < self._sight:
                 mode = section.mode if now - peer.arrived_at < _CLAIM_LIFE else Mode.FIXED
                 seen.append(Teammate(peer, there, mode, limit, separation))
@@ -113,6 +120,15 @@ class Traffic:
                 rank = self._links[intent.about][1].intent.rank
                 priority = Priority(rank, intent.about, abs(leader.position - holder.position))
             yield Claim(priority, holder, intent, Path([holder.position, *intent.corners]))
+
+    def courses(
+        self, teammates: list[Teammate], position: complex
+    ) -> Iterator[tuple[complex, complex, float]]:
+        """Of each that is driving: its offset, the way to its next corner, and the separation."""
+        for peer, there, mode, _, separation in teammates:
+            course = self._links[peer.index][1].next_corner - there if mode == Mode.DRIVING else 0j
+            if course and there != position:
+                yield there - position, course, separation
 
     def announce(self, intent: Intent, position: complex) -> None:
         """Also wakes the far teammates whom a claim concerns, or who must hear of a change."""

@@ -23,6 +23,7 @@ class Unstick:
     """Two rules: aim at the nearest gap when blocked, and sidle out of a jam.
 
     It turns the nominal velocity on every tick, and plans anew about ten times a second.
+    `passing` is the turn to make while there is no detour.
     """
 
     def __init__(self, robot: Robot, number: int, tolerance: float, rate: float) -> None:
@@ -36,6 +37,11 @@ class Unstick:
         self._velocity = 0j
         self._to_go = self._jam = self._turn = self._planned_turn = 0.0
         self._detouring = False
+        self.passing = 0.0
+
+    @property
+    def is_turning(self) -> bool:
+        return bool(self._planned_turn)
 
     def sight(self) -> float:
         """How far round the robot this tick's survey must look."""
@@ -76,7 +82,9 @@ class Unstick:
             self._detouring = self._side != 0
         else:
             turn, self._detouring = 0.0, blocked > _BEARABLE_BLOCKAGE
-        self._planned_turn = clamp(self._side * turn + self._sidling(), GREATEST_TURN)
+        self._planned_turn = clamp(
+            (self._side * turn or self.passing) + self._sidling(), GREATEST_TURN
+        )
 
     def _feel(self, feedback: Feedback, routed: Collection[str]) -> float:
         """How hard solid things push back, as a fraction of the nominal. With speed lost, a jam."""
