@@ -14,13 +14,12 @@ from safe_dist_cbf.controller.sensing.scan_tracker import ScanTracker
 from safe_dist_cbf.models.robot import Robot
 
 SECTORS = 24
-_SECTOR_WIDTH = math.tau / SECTORS
 _SPEED_TO_LEAVE = 0.1
 """In m/s. A robot keeps far enough from what may move to be allowed this much."""
 
 
-class _Sector(Disc):
-    """The nearest return in a sector, wherever in it that lies."""
+class _Return(Disc):
+    """The nearest return in one sector, where it is likely to be by now."""
 
     __slots__ = ()
 
@@ -44,14 +43,12 @@ def nearest_returns(
         turned, contact = path.left - path.right, robot.radius + barrier.margin
         outside = not remembered and bool(np.abs(points).min() < contact - GUARD)
         step = cmath.rect(path.length - path.off_course, motion.course + turned / 2)
-        points = (points - step) * cmath.exp(-1j * turned)
+        points = (points - step) * cmath.exp(1j * (heading - turned))
         kept = nearest_by_bearing(points, distances, SECTORS)
         for point, distance in zip(points[kept].tolist(), distances[kept].tolist(), strict=True):
             if abs(point) - distance - extra < horizon:
-                middle = round(cmath.phase(point) / _SECTOR_WIDTH) * _SECTOR_WIDTH
-                at = cmath.rect(abs(point), heading + middle)
-                offset, radius = (at.real, at.imag), distance + extra
-                disc = _Sector(barrier, returns.subject, offset, radius, 0.0, _SECTOR_WIDTH / 2)
+                offset = point.real, point.imag
+                disc = _Return(barrier, returns.subject, offset, distance + extra, 0.0)
                 disc.outside = outside
                 discs.append(disc)
     return discs
