@@ -101,7 +101,6 @@ def test_a_laser_that_reads_nothing_for_open_space_can_say_so(reading):
         field_of(180),
         field_of(180, place=(0.12, 0, 0)),
         field_of(270),
-        field_of(60, place=(0.1, 0.02, 0)),
         Scanner(spoil=lambda angles, ranges: np.where(np.cos(angles) < 0, math.nan, ranges)),
     ],
 )
@@ -110,7 +109,15 @@ def test_a_robot_that_cannot_see_behind_turns_first(scanner, robot):
     drive = Drive(scanner, box, goal=(-1.5, 0.1), robot=robot)
     while drive.state != State.ARRIVED if drive.decisions else True:
         assert drive.run(1).bench.now < 60
-    assert drive.least_gap >= 0.015
+    assert drive.least_gap >= 0.02
+
+
+@pytest.mark.parametrize("robot", [{}, HOLONOMIC])
+def test_a_robot_with_only_a_camera_turns_to_its_goal_and_stops_short_of_a_post(robot):
+    drive = Drive(field_of(60, place=(0.1, 0.02, 0)), goal=(-0.6, 0), robot=robot)
+    assert drive.run(2).moved == 0
+    drive.things = [(-0.6, 0, 0.1)]
+    assert 0.02 <= drive.run(8).least_gap < 0.1
 
 
 @pytest.mark.parametrize("request_", [BACK, Twist(0, 0.1), Twist(-0.05, -0.1)])

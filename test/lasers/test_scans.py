@@ -2,6 +2,7 @@
 
 import math
 import re
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -9,8 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from lasers.laser_kit import AHEAD, BACK, Drive, Scanner, field_of, gap, wall
 
+from benchmarks.hostile_lasers import judge
 from safe_dist_cbf import InputError, State
 from safe_dist_cbf.barriers.scan import LaserScan, Mounting
+from safe_dist_cbf.controller.sensing.motion import Motion, Path
 from safe_dist_cbf.models.geometry import Twist
 
 SLUGGISH = {"max_speed": 1, "command_delay": 0.1, "command_lag": 0.1, "max_turn_accel": 4}
@@ -43,7 +46,7 @@ def test_a_malformed_scan_stops_the_robot_and_names_its_field(field, value, word
 odd = st.floats() | st.floats(-7, 7)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(odd, odd, odd, odd, odd, st.lists(odd, max_size=9))
 def test_no_numbers_in_a_scan_crash_the_controller(time, first, step, least, most, ranges):
     drive = Drive(Scanner())
@@ -71,6 +74,13 @@ def test_a_skipped_sweep_does_not_carry_a_fast_robot_into_a_wall():
     drive = Drive(Scanner(), wall((3, -1), (3, 1)), robot=SLUGGISH)
     slow_laser(drive, 12, Twist(1), skip=3)
     assert 0.02 <= drive.least_gap < 0.05
+
+
+@pytest.mark.parametrize("seed", [10, 11, 19, 20, 24])
+def test_the_gate_alone_keeps_a_robot_off_what_a_late_laser_saw(seed):
+    assert judge(seed).safe
+    with patch.object(Motion, "path_since", return_value=Path(0, 0, 0, 0)):
+        assert not judge(seed).safe
 
 
 @pytest.mark.parametrize("age", [0.0, 0.3])

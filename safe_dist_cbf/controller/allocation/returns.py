@@ -9,7 +9,7 @@ from safe_dist_cbf.controller.safety.hazards import GUARD, Disc, Hazard
 from safe_dist_cbf.controller.safety.stopping_set import StoppingSet
 from safe_dist_cbf.controller.sensing.motion import Motion
 from safe_dist_cbf.controller.sensing.movers import closing_distance
-from safe_dist_cbf.controller.sensing.scan_memory import nearest_by_bearing
+from safe_dist_cbf.controller.sensing.scan_memory import nearest_in_cells
 from safe_dist_cbf.controller.sensing.scan_tracker import ScanTracker
 from safe_dist_cbf.models.robot import Robot
 
@@ -44,7 +44,7 @@ def nearest_returns(
         outside = not remembered and bool(np.abs(points).min() < contact - GUARD)
         step = cmath.rect(path.length - path.off_course, motion.course + turned / 2)
         points = (points - step) * cmath.exp(1j * (heading - turned))
-        kept = nearest_by_bearing(points, distances, SECTORS)
+        kept = nearest_in_cells(points, distances, SECTORS)
         for point, distance in zip(points[kept].tolist(), distances[kept].tolist(), strict=True):
             if abs(point) - distance - extra < horizon:
                 offset = point.real, point.imag

@@ -15,7 +15,10 @@ from safe_dist_cbf.models.robot import Robot
 FLOOR_TIME = 10.0
 """Seconds for which floor that was seen clear, or stood on, still counts as clear."""
 
-_BEARINGS = 360
+_BEARINGS, _RING = 180, 0.15
+"""One return is kept in each cell of this many sectors, and rings this wide in log distance."""
+_DEPTHS = np.arange(25) / 2
+"""Behind a return, in radii of the robot."""
 _SWEEPS_KEPT = 24
 _NEW_PLACE, _NEW_HEADING = 0.04, 0.5
 
@@ -47,13 +50,23 @@ class ScanMemory:
         self.points, self.distances = np.empty(0, dtype=complex), np.empty(0)
         self._earlier: deque[Placed] = deque(maxlen=_SWEEPS_KEPT)
 
-    def retire(self, old: Placed, current: Sequence[Placed]) -> None:
-        """Take over from a sweep that one of `current` has replaced."""
-        points = np.concatenate([self.points, old.to_world(old.sweep.points)])
-        distances = np.concatenate([self.distances, old.sweep.distances])
-        watched = np.any([each.sweep.watches(each.from_world(points)) for each in current], axis=0)
-        points, distances = points[~watched], distances[~watched]
-        kept = nearest_by_bearing(current[0].from_world(points), distances, _BEARINGS)
+    def retire(self, old: Placed, current: Sequence[Placed], narrow: bool) -> None:
+        """Take over from a sweep that one of `current` has replaced.
+
+        A `narrow` view misses the side of a thing in passing, so there all that a return hides
+        counts as solid until it is seen to be clear.
+        """
+        sweep, depths = old.sweep, self._radius * (_DEPTHS if narrow else _DEPTHS[:1])
+        rays = np.exp(1j * np.angle(sweep.points - sweep.origin))
+        points = np.append(self.points, old.to_world(sweep.points + np.outer(depths, rays)))
+        distances = np.append(self.distances, np.tile(sweep.distances, len(depths)))
+        for each in current:
+            local = each.from_world(points)
+            gone = each.sweep.watches(local) & (each.sweep.passes(local) if narrow else True)
+            points, distances = points[~gone], distances[~gone]
+        local = current[0].from_world(points)
+        rings = np.log1p(np.abs(local) / (self._radius + _NEW_PLACE)) // _RING
+        kept = nearest_in_cells(local, distances, _BEARINGS, rings.astype(int))
         self.points, self.distances = points[kept], distances[kept]
         if not old.sweep.barrier.mover_speed:
             self._note_floor(old)
@@ -79,8 +92,10 @@ class ScanMemory:
         self._earlier.append(old)
 
 
-def nearest_by_bearing(points: np.ndarray, distances: np.ndarray, sectors: int) -> np.ndarray:
-    """The index of the point with the least clearance, in each sector that has a point."""
+def nearest_in_cells(
+    points: np.ndarray, distances: np.ndarray, sectors: int, rings: np.ndarray | int = 0
+) -> np.ndarray:
+    """The index of the point with the least clearance, for each sector and ring that has one."""
     order = np.argsort(np.abs(points) - distances, kind="stable")
-    sector = np.rint(np.angle(points[order]) * sectors / math.tau).astype(int) % sectors
-    return np.asarray(order[np.unique(sector, return_index=True)[1]])
+    cells = np.rint(np.angle(points) * sectors / math.tau).astype(int) % sectors + sectors * rings
+    return np.asarray(order[np.unique(cells[order], return_index=True)[1]])

@@ -147,7 +147,7 @@ class ScanTracker:
         current = [each.latest for each in self.scanners.values() if each.latest]
         if old is not None and old.pose is not _NOWHERE:
             scanner.worst_age = min(now - old.time, scanner.barrier.timeout)
-            self._past.retire(old, current)
+            self._past.retire(old, current, self.view.is_narrow)
         self._gather(now, scanner.latest, current)
 
     def _gather(self, now: float, newest: Placed, current: Sequence[Placed]) -> None:

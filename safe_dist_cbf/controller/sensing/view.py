@@ -18,6 +18,7 @@ _UNIT_RING = np.exp(1j * _STEP * np.arange(_PROBES))
 _TURNS = sorted(np.angle(_UNIT_RING).tolist(), key=abs)
 _RINGS = (1.25, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0)
 """In sizes of the robot."""
+_WIDE = 1.5
 _LEAST_SIZE = 0.05
 _LEEWAY = math.radians(8)
 
@@ -30,7 +31,10 @@ _WHY_UNSEEN = {
 
 
 class View:
-    """Angles are in the robot's frame. `was_clear` tells which points were seen clear of late."""
+    """Angles are in the robot's frame. `was_clear` tells which points were seen clear of late.
+
+    The view `is_narrow` if it leaves much of the floor beside the body unseen.
+    """
 
     def __init__(
         self, sweeps: Sequence[Sweep], radius: float, was_clear: Callable[[np.ndarray], np.ndarray]
@@ -38,6 +42,7 @@ class View:
         size = max(radius, _LEAST_SIZE, *(abs(sweep.origin) for sweep in sweeps))
         ring = next((k * size for k in _RINGS if _faces(sweeps, k * size, radius)), None)
         ring = ring or _RINGS[0] * size
+        self.is_narrow = ring > _WIDE * size
         probes = ring * _UNIT_RING
         self._names = [sweep.barrier.name for sweep in sweeps]
         self._half_width, self._short = math.asin(radius / ring), (_RINGS[0] - 1) * size
