@@ -12,7 +12,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.hostile import Verdict, _robot
+from benchmarks.hostile import _LIMITS, Verdict, _robot
 from benchmarks.hostile_stages import HostileAllocator
 from safe_dist_cbf import Agent, Scenario
 from safe_dist_cbf.analysis.metrics.truth import barrier_values
@@ -27,7 +27,8 @@ _SECONDS, _COASTING = 6.0, 2.0
 def judge(seed: int) -> Verdict:
     chance = random.Random(seed)
     scenario = parse_scenario(json.dumps(_document(chance)), "hostile")
-    with patch("safe_dist_cbf.controller.agent.Allocator", partial(HostileAllocator, chance)):
+    allocator = partial(HostileAllocator, chance, False)
+    with patch("safe_dist_cbf.controller.agent.Allocator", allocator):
         positions = _run(scenario, chance)
     values, _ = barrier_values(scenario, np.zeros(len(positions)), positions)["scan"]
     metres = np.linalg.norm(np.diff(positions, axis=0), axis=2).sum()
@@ -62,7 +63,7 @@ def _spoil(chance: random.Random, empty: float, range_max: float, scan: LaserSca
 
 
 def _document(chance: random.Random) -> dict[str, Any]:
-    robot = _robot(chance, 0, 0.0)
+    robot = _robot(chance, 0, 0.0, [key for key in _LIMITS if chance.random() < 0.35])
     mounting = [chance.uniform(-0.6, 0.6) * robot["radius"] for _ in range(2)]
     scan = {"type": "scan", "sensor_pose": [*mounting, chance.uniform(-3, 3)]}
     return {

@@ -40,5 +40,5 @@ barriers:
   - {type: collision, margin: 0.05}  # for when you add a second robot
   - {type: obstacle, center: [0.8, 0.0], radius: 0.15}
   - {type: keep_in, polygon: [[-0.5, -1.0], [2.1, -1.0], [2.1, 1.0], [-0.5, 1.0]]}
-  # To keep clear of whatever the Burger's laser sees as well:
-  # - {type: scan, topic: scan, margin: 0.05, sensor_pose: [-0.032, 0.0, 0.0]}
+  # To keep clear of whatever the Burger's laser sees as well. It reads 0 for open space.
+  # - {type: scan, topic: scan, margin: 0.05, sensor_pose: [-0.032, 0.0, 0.0], empty_is_clear: true}

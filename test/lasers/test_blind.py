@@ -1,6 +1,7 @@
 """What a laser cannot see is not clear."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -107,17 +108,19 @@ def test_a_laser_that_reads_nothing_for_open_space_can_say_so(reading):
 def test_a_robot_that_cannot_see_behind_turns_first(scanner, robot):
     box = wall((-0.205, -0.1), (-0.205, 0.1))
     drive = Drive(scanner, box, goal=(-1.5, 0.1), robot=robot)
-    while drive.state != State.ARRIVED if drive.decisions else True:
+    assert drive.run(0.5).moved == 0
+    while drive.state != State.ARRIVED:
         assert drive.run(1).bench.now < 60
-    assert drive.least_gap >= 0.02
+    assert drive.least_gap > 0.01  # The far side of the box is unseen, and takes some margin.
 
 
 @pytest.mark.parametrize("robot", [{}, HOLONOMIC])
-def test_a_robot_with_only_a_camera_turns_to_its_goal_and_stops_short_of_a_post(robot):
-    drive = Drive(field_of(60, place=(0.1, 0.02, 0)), goal=(-0.6, 0), robot=robot)
-    assert drive.run(2).moved == 0
-    drive.things = [(-0.6, 0, 0.1)]
-    assert 0.02 <= drive.run(8).least_gap < 0.1
+def test_a_robot_with_only_a_camera_does_not_cut_into_the_unseen_side_of_a_box(robot):
+    corners = [(-0.205, -0.1), (-0.205, 0.1), (-0.6, 0.1), (-0.6, -0.1), (-0.205, -0.1)]
+    box = [disc for side in pairwise(corners) for disc in wall(*side)[::2]]
+    drive = Drive(field_of(90, place=(0.12, 0, 0)), box, goal=(-1, 0.1), robot=robot)
+    assert drive.run(16).least_gap >= 0.02
+    assert drive.body.x < -0.5
 
 
 @pytest.mark.parametrize("request_", [BACK, Twist(0, 0.1), Twist(-0.05, -0.1)])

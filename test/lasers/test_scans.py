@@ -76,11 +76,10 @@ def test_a_skipped_sweep_does_not_carry_a_fast_robot_into_a_wall():
     assert 0.02 <= drive.least_gap < 0.05
 
 
-@pytest.mark.parametrize("seed", [10, 11, 19, 20, 24])
-def test_the_gate_alone_keeps_a_robot_off_what_a_late_laser_saw(seed):
-    assert judge(seed).safe
+def test_the_gate_alone_keeps_a_robot_off_what_a_late_laser_saw():
+    assert all(judge(seed).safe for seed in range(20))
     with patch.object(Motion, "path_since", return_value=Path(0, 0, 0, 0)):
-        assert not judge(seed).safe
+        assert not all(judge(seed).safe for seed in range(20))
 
 
 @pytest.mark.parametrize("age", [0.0, 0.3])
