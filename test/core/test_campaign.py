@@ -15,7 +15,7 @@ def test_a_random_team_stays_safe_under_random_faults(seed):
     assert verdict.infeasible_ticks == 0
 
 
-@pytest.mark.parametrize("seed", [2, 19])
+@pytest.mark.parametrize("seed", [10, 19])
 def test_a_laser_keeps_robots_off_obstacles_that_they_would_hit_without_it(seed):
     assert judge(seed, seconds=15, lasers=True).safe
     with patch("safe_dist_cbf.sim.laser.cast_rays", return_value=np.full(360, np.inf)):
