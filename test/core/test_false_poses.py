@@ -111,6 +111,26 @@ def test_a_pose_that_moves_the_wrong_way_stops_the_robot_for_good(model, noise, 
 
 
 @MODELS
+@pytest.mark.parametrize(
+    "sensor",
+    [
+        lambda pose: Pose(pose.y, pose.x, pose.theta),
+        lambda pose: Pose(-pose.x, pose.y, pose.theta),
+        lambda pose: Pose(pose.x, -pose.y, pose.theta),
+        lambda pose: Pose(pose.x, pose.y, -pose.theta),
+        lambda pose: Pose(pose.x, pose.y, math.degrees(pose.theta)),
+        turned(math.pi / 2),
+        turned(math.pi),
+    ],
+)
+def test_a_robot_that_steers_by_a_false_pose_stops_early(model, sensor):
+    rig = Rig(goal=[1.6, 0.05], model=model, start=(0, 0, 0.4))
+    rig.sensor = sensor
+    assert rig.run(10).state in rig.doubts
+    assert rig.driven < 0.4
+
+
+@MODELS
 def test_a_mirrored_heading_is_found_at_the_first_turn(model):
     rig = Rig(model=model)
     rig.request, rig.sensor = Twist(0.1, 0, 0.5), lambda pose: Pose(pose.x, -pose.y, -pose.theta)

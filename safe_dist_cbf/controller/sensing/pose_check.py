@@ -106,6 +106,7 @@ class PoseCheck:
     def _forget_sums(self) -> None:
         self._excess, self._largest = [0.0] * 6, [0.0] * 6
         self._shortfall, self._progress, self._missing = [0.0] * 6, [0.0] * 6, [0.0] * 6
+        self._origins: dict[int, Pose] = {}  # Where each shortfall began.
 
     def _compare(self, pose: Pose, time: float, step: float, turn: float) -> Finding | None:
         assert self._checked is not None
@@ -203,7 +204,7 @@ class PoseCheck:
             missing[way] = max(missing[way] + most[way] - moved[way] / LEAST_SHARE, 0.0)
             shortfall[way] += self.pace * least - moved[way] - mixed[way >> 1]
             if not least or shortfall[way] <= 0.0 or repeated[way >= ANTICLOCKWISE]:
-                shortfall[way] = self._progress[way] = 0.0
+                shortfall[way], self._progress[way], self._origins[way] = 0.0, 0.0, pose
                 continue
             self._progress[way] += moved[way]
             # Motion the opposite way is left to be found, and named, as an excess.
@@ -213,7 +214,21 @@ class PoseCheck:
                     self._forget_sums()
                     return Finding(State.WRONG_TURN, f"less far {_WORDS[way]} than told")
             elif short > max(self._noise + _SLACK / 2, _CORRECTION):
-                self.stalled = self._progress[way] <= self._noise + _SLACK / 2
+                finding = self._explain_shortfall(way, pose)
                 self._forget_sums()
-                return Finding(State.SHORT_POSE, _WORDS[way], missing[way])
+                return finding
         return None
+
+    def _explain_shortfall(self, way: int, pose: Pose) -> Finding:
+        """A pose that moves, but elsewhere, is not that of a blocked or slow base."""
+        noise, origin = self._noise + _SLACK / 2, self._origins.get(way, pose)
+        distance = math.hypot(pose.x - origin.x, pose.y - origin.y)
+        elsewhere = max(WAYS[:4], key=self._excess.__getitem__)
+        if self._excess[elsewhere] > noise:
+            return self._explain(elsewhere, self._excess[elsewhere], _SLACK)
+        commands = self._expected.commands
+        straight = max(commands[way ^ 2], commands[way ^ 3]) < commands[way] / 2
+        if straight and distance > noise + 1.5 * max(self._progress[way], 0.0):
+            return Finding(State.WRONG_WAY, "askew to its commands", distance)
+        self.stalled = distance <= noise
+        return Finding(State.SHORT_POSE, _WORDS[way], self._missing[way])
