@@ -4,6 +4,7 @@ import base64
 import math
 import zlib
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -44,9 +45,12 @@ class Grid:
             changes = np.frombuffer(stream.decompress(packed, self.width * self.height), np.uint8)
             if not stream.eof:
                 raise ValueError("cut short, or too long")
-            return np.bitwise_xor.accumulate(changes.reshape(self.height, self.width))
+            cells = changes.reshape(self.height, self.width).copy()
         except (ValueError, zlib.error) as error:
             raise ValueError("grid is damaged. Give the map's file in its place.") from error
+        for below, row in pairwise(cells):  # NumPy's accumulate would stride through the columns.
+            row ^= below
+        return cells
 
     def to_cells(self, x: _Coordinate, y: _Coordinate) -> tuple[_Coordinate, _Coordinate]:
         """The column and row at a point of the world, with their fractions."""
@@ -90,5 +94,6 @@ def check_size(width: int, height: int) -> None:
 
 def runs(marked: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each unbroken run of true along a row: the row, its first column, and one past its last."""
-    rows, columns = np.nonzero(np.diff(marked, axis=1, prepend=False, append=False))
+    changes = np.diff(marked, axis=1, prepend=False, append=False)
+    rows, columns = np.divmod(np.flatnonzero(changes), changes.shape[1])
     return rows[::2], columns[::2], columns[1::2]
