@@ -81,7 +81,6 @@ def test_a_team_that_never_hears_itself_never_moves():
     assert (last.time, last.poses[0].x) == (1, 0)
 
 
-@pytest.mark.parametrize("keys", [{"task": "external"}])
-def test_what_needs_real_topics_is_refused(keys):
+def test_what_needs_real_topics_is_refused():
     with pytest.raises(InputError, match="simulator does not have"):
-        simulate(scenario_of(*PAIR, **keys))
+        simulate(scenario_of(*PAIR, task="external"))

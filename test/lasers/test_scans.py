@@ -156,6 +156,12 @@ def test_a_robot_is_at_rest_before_a_mover_reaches_it(bearing, robot):
     assert drive.run(1).state == State.ACTIVE
 
 
+@pytest.mark.parametrize("reading", [-math.inf, math.nan, 0.0])
+def test_a_mover_that_may_be_in_the_blind_zone_keeps_the_robot_at_rest(reading):
+    drive = Drive(Scanner(range_min=0.3, too_near=reading), [(-0.2, 0, 0.04)], mover_speed=1)
+    assert (drive.run(1).moved, drive.state) == (0, State.MOVER_NEAR)
+
+
 def test_without_mover_speed_it_is_still_moving():
     assert speeds_when_reached(0, math.pi, SLUGGISH, Twist(0.6, 0, 0.2))[0] > 0.1
 

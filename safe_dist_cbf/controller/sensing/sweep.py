@@ -80,6 +80,9 @@ class Sweep:
         sight = np.where(empty, Sight.EMPTY.value, Sight.SEEN.value)
         sight[hits[own | inside]] = Sight.BODY
         self._bin_rays(first, step, sight, np.where(empty, 0.0, ranges))
+        blind_zone_shows = self.range_min + abs(self.origin) > radius
+        if blind_zone_shows and (self._field & (self._sight == Sight.EMPTY)).any():
+            self.gap = 0.0  # The empty rays may be a thing within range_min.
 
     def sight(self, points: np.ndarray) -> np.ndarray:
         """The `Sight` towards each point."""
