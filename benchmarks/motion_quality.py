@@ -19,7 +19,8 @@ from safe_dist_cbf import Pose, Scenario, simulate
 from safe_dist_cbf.analysis.metrics.truth import barrier_values
 from safe_dist_cbf.models.geometry import Vector
 
-NETWORKS = {"fresh": {}, "stale": {"loss": 0.3, "delay": [0.05, 0.2]}}
+OUTAGES = [{"at": at, "until": at + 2, "cut": {}} for at in range(4, 120, 10)]
+NETWORKS = {"fresh": {}, "stale": {"loss": 0.3, "delay": [0.05, 0.2], "events": OUTAGES}}
 Team = Callable[[Scenario, int], Iterable[list[Vector]]]
 
 
@@ -82,8 +83,7 @@ def main() -> None:
     for name, choices in (("floors", FLOORS), ("networks", NETWORKS), ("teams", TEAMS)):
         parser.add_argument(f"--{name}", nargs="+", choices=choices, default=list(choices))
     parser.add_argument("--first", type=int, default=1000, help="the first seed")
-    parser.add_argument("--count", type=int, default=5, help="seeds for each floor and layout")
-    parser.add_argument("--verbose", action="store_true", help="also print each run")
+    parser.add_argument("--count", type=int, default=3, help="seeds for each floor and layout")
     arguments = parser.parse_args()
     seeds = range(arguments.first, arguments.first + arguments.count)
     print("| floor | data | team | median time | least gap | runs with contact | deadlocks |")
@@ -94,8 +94,6 @@ def main() -> None:
             for team in arguments.teams:
                 runs = [judge(TEAMS[team], *case) for case in cases]
                 print(f"| {' | '.join([floor, network, team, *cells(runs)])} |", flush=True)
-                if arguments.verbose:
-                    print(*runs, sep="\n")
 
 
 if __name__ == "__main__":
