@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from core.kit import Bench, scenario_of
@@ -88,6 +89,21 @@ def test_a_slice_of_the_rooms_benchmark(layout):
     outcome = outcome_of(parse(in_layout(layout, seed=0) | {"rate": 10}))
     assert outcome.safe
     assert outcome.arrival_time is not None
+
+
+def test_a_fast_robot_that_starts_beside_a_lane_does_not_cut_the_corner_for_good():
+    scenario = room(ONE_LANE, ((1.7, 0.45, 3), (-3, 1)))
+    robot = replace(scenario.robots[0], radius=0.18, max_speed=1.0)
+    assert outcome_of(replace(scenario, robots=(robot,), duration=30)).arrival_time is not None
+
+
+def test_robots_drive_round_one_that_died_in_a_door():
+    faults = {"events": [{"at": 1, "crash": "b"}]}
+    outcome = outcome_of(
+        room(TWO_DOORS, ((-2.5, 0), (2, 0)), parked(0, 0), parked(-2, -1.5), faults=faults)
+    )
+    assert outcome.safe
+    assert math.dist(outcome.last.poses[0][:2], (2, 0)) <= 0.05
 
 
 def test_a_robot_takes_the_other_door_when_a_retired_one_fills_the_first():

@@ -46,7 +46,7 @@ class Navigator:
         self._pace = pace = min(speed, 10 * space.size) or space.size
         turning = math.pi / 2 / robot.max_turn_rate if robot.max_turn_rate else 0.0
         self._manoeuvre = max(2 * space.size / pace + turning + robot.response_time, 1.0)
-        self._lookahead = space.size + 0.25 * pace
+        self._lookahead = 0.0
         retreat = Retreat(self._planner, self._manoeuvre)
         self._right_of_way = RightOfWay(me, space, retreat, traffic.widest, pace, self._manoeuvre)
         self._unstick = Unstick(robot, me, team.task.tolerance, team.rate)
@@ -105,6 +105,9 @@ class Navigator:
     def review(self, now: float, feedback: Feedback) -> None:
         """Learn from what the barriers made of that velocity."""
         self._unstick.review(feedback, self._routed)
+        # A robot that a cut corner has stopped looks less far, and so makes for the corner again.
+        speed = math.hypot(*feedback.proposal.twist[:2])
+        self._lookahead = self._space.size / 2 + min(0.4 * speed, 2 * self._space.size)
         if self._surveys:
             self._remember_obstacles(feedback)
             self._surveys, self._next_survey = False, now + self._manoeuvre
