@@ -112,9 +112,9 @@ _STATE_TEXT = {
     State.GIVING_WAY: "giving way to {}",
     State.GOAL_COVERED: "waiting beside {}, which stands on its goal",
     State.DEADLOCK: "it and {} block each other. One of them must back away",
-    State.NO_ROUTE: "no way to its goal is wide enough; it gets as near as it can",
+    State.NO_ROUTE: "no way to its goal past {}; it gets as near as it can",
 }
-_UNNAMED = {State.BAD_POSE: "pose", State.POSE_JUMP: "pose"}
+_UNNAMED = {State.NO_ROUTE: "the walls", State.BAD_POSE: "pose", State.POSE_JUMP: "pose"}
 _DROP_TEXT = {
     Drop.MALFORMED: "is malformed",
     Drop.NOT_FINITE: "holds a number that is not finite",

@@ -204,6 +204,6 @@ def test_a_robot_that_is_only_parked_in_the_way_is_no_deadlock():
 def test_robots_behind_a_retired_one_in_the_only_door_name_it_and_claim_nothing():
     bench = Bench(room(ONE_LANE, parked(-1.2, 0), ((-3, 1), (3, 1)), ((-3, -1), (3, -1)))).run(1)
     bench.tick(b={"orders": [Order(Action.RETIRE, "a", (-1.2, 0))]})
+    assert {bench.run(2).says(name) for name in "bc"} == {(State.NO_ROUTE, "a")}
     bench.run(30)
-    assert (State.STUCK, "a") in {bench.says(name) for name in "bc"}
-    assert State.GIVING_WAY not in {bench.says(name)[0] for name in "bc"}
+    assert {bench.says(name) for name in "bc"} == {(State.STUCK, "a")}

@@ -122,7 +122,8 @@ class NominalController:
         elif held_by:
             self._blocker = max(held_by, key=held_by.__getitem__)
         if stalled_for > _STUCK_SECONDS and self._blocker:
-            self.reason = State.STUCK, self._blocker
+            cause = self.reason[1] if self.reason else ""
+            self.reason = State.STUCK, cause or self._blocker
 
     def _capped(self, x: float, y: float) -> Vector:
         speed = math.hypot(x, y)

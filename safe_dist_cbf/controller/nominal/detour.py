@@ -11,6 +11,7 @@ RIGHT, LEFT = -1, 1
 GREATEST_TURN = 2.6
 _BERTH = 0.3
 _STUBBORNNESS = 1.0
+_KEEP_RIGHT = 1.2
 _WHEN_ENCLOSED = 1.6
 
 
@@ -48,7 +49,7 @@ def detour(
 
     `shapes` are those within `reach`. The goal lies `to_go` metres along `course`. `side` is the
     last choice, or 0; it is 0 in the result if `course` itself is clear. The robot takes the
-    shorter way, except that it keeps right of moving traffic, as the traffic will.
+    shorter way, but prefers to keep right of moving traffic, as the traffic will.
     """
     shadows = []
     blocked = by_traffic = False
@@ -61,11 +62,16 @@ def detour(
                 blocked, by_traffic = True, by_traffic or shape.moving
     if not blocked:
         return 0, 0.0
-    sides = [RIGHT] if by_traffic else [RIGHT, LEFT]
+    sides = (RIGHT, LEFT)
     gaps = {each: turn for each in sides if (turn := _first_gap(shadows, each)) <= GREATEST_TURN}
     if not gaps:
-        return side if side in sides else sides[0], _WHEN_ENCLOSED
-    best = min(gaps, key=lambda each: gaps[each] - _STUBBORNNESS * (each == side))
+        return RIGHT if by_traffic else side or RIGHT, _WHEN_ENCLOSED
+    best = min(
+        gaps,
+        key=lambda each: (
+            gaps[each] - _STUBBORNNESS * (each == side) + _KEEP_RIGHT * by_traffic * (each == LEFT)
+        ),
+    )
     return best, gaps[best]
 
 

@@ -18,6 +18,7 @@ _LAST_RESORT = 1e3
 # In sizes of the robot.
 _PARKED_TOLL = 8
 _ASKING_DISTANCE = 5
+_BARRED_DISTANCE = 16
 _LOOK = 2
 
 
@@ -26,14 +27,15 @@ class Journey:
 
     `to_go` falls as the robot gains ground, and does not jump when the route changes.
     `must_ask` says that the route leads through a parked teammate just ahead. It `is_over` at
-    the goal, or as near as the robot can get. `covered_by` then names a teammate on the goal.
+    the goal, or as near as the robot can get. `covered_by` then names a teammate on the goal,
+    and `barred_by` one that will not move and that no route avoids.
     """
 
     def __init__(self, planner: Planner, goal: complex, tolerance: float) -> None:
         self._space, self._planner = planner.space, planner
         self._goal, self._tolerance = goal, tolerance
         self.route = Route([goal])
-        self.to_go, self.covered_by = math.inf, ""
+        self.to_go, self.covered_by, self.barred_by = math.inf, "", ""
         self.must_ask = self.is_over = False
         self._next_search, self._offset, self._outdated = -math.inf, 0.0, True
         self._next_look, self._looked_from = -math.inf, goal
@@ -63,16 +65,22 @@ class Journey:
         if (failed or changed) and now >= self._next_search:
             self._next_search, self._fixed = now + _SECONDS_BETWEEN_SEARCHES, fixed
             self._search(position, discs)
-        in_the_way = {
-            index
+        ahead = {
+            index: abs(discs[index].centre - position) / self._space.size
             for index in self._entered & discs.keys()
-            if abs(discs[index].centre - position) < _ASKING_DISTANCE * self._space.size
-            and self._runs_into(discs[index], position)
+            if self._runs_into(discs[index], position)
         }
         route, remaining = self.route, self.route.remaining(position)
-        self.to_go, self.must_ask = remaining + self._offset, bool(in_the_way - fixed)
-        self.covered_by = self._who_covers(position, teammates)
-        barred = in_the_way & fixed or (len(route.corners) == 1 and not route.complete)
+        self.to_go, self.covered_by = (
+            remaining + self._offset,
+            self._who_covers(position, teammates),
+        )
+        self.must_ask = any(ahead[index] < _ASKING_DISTANCE for index in ahead.keys() - fixed)
+        barring = [index for index in ahead.keys() & fixed if ahead[index] < _BARRED_DISTANCE]
+        self.barred_by = next(
+            (peer.robot.name for peer, *_ in teammates if peer.index in barring), ""
+        )
+        barred = barring or (len(route.corners) == 1 and not route.complete)
         self.is_over = remaining <= self._tolerance or bool(self.covered_by or barred)
 
     def _who_covers(self, position: complex, teammates: list[Teammate]) -> str:

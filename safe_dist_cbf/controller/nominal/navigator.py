@@ -29,8 +29,7 @@ _SURVEY = 15
 
 # In manoeuvres. One is the time that the robot takes to turn and step aside.
 _FORESIGHT = 6.0
-_PATIENCE = 6.0
-_PATIENCE_IN_A_QUEUE = 1.5
+_PATIENCE = 1.5
 
 
 class Navigator:
@@ -78,7 +77,9 @@ class Navigator:
             return State.GIVING_WAY, self._team.robots[right_of_way.intent.about].name
         if journey and journey.covered_by:
             return State.GOAL_COVERED, journey.covered_by
-        return (State.NO_ROUTE, "") if journey and not journey.route.complete else None
+        if journey and (journey.barred_by or not journey.route.complete):
+            return State.NO_ROUTE, journey.barred_by
+        return None
 
     def steer(
         self, now: float, time: float, position: complex, goal: complex, wanted: complex
@@ -144,20 +145,26 @@ class Navigator:
         if parked or right_of_way.gives_way:
             self._progress.forget()
         self._stalled_for = self._progress.stalled_for(now, self.to_go)
-        need = Need(time, position, route, parked, self._stalled_for, self._is_held_up(now))
+        held_up = self._is_held_up(now, position, teammates)
+        need = Need(time, position, route, parked, self._stalled_for, held_up)
         right_of_way.update(need, teammates, list(traffic.claims(teammates, position)))
         traffic.announce(right_of_way.intent, position)
         self._unstick.passing = self._passing_turn(position, teammates)
         routed = (each.peer.robot.name for each in teammates if self._is_routed(each.mode))
         self._routed = self._space.floor.names.union(routed)
 
-    def _is_held_up(self, now: float) -> bool:
+    def _is_held_up(self, now: float, position: complex, teammates: list[Teammate]) -> bool:
         if self._journey and self._journey.must_ask:
             return True
-        # In the open a crowd sorts itself out sooner than by taking turns.
-        patience = _PATIENCE_IN_A_QUEUE if self._right_of_way.is_queued else _PATIENCE
-        blocked = now - self._blocked_at < self._manoeuvre
-        return blocked and self._stalled_for > patience * self._manoeuvre
+        if now - self._blocked_at > self._manoeuvre:
+            return False
+        patience = _PATIENCE
+        if not self._right_of_way.is_queued:
+            # In the open, a crowd sorts itself out sooner than by taking turns.
+            driving = [each for each in teammates if each.mode == Mode.DRIVING]
+            crowd = sum(abs(each.position - position) < 4 * each.separation for each in driving)
+            patience *= min(max(crowd, 1), 4)
+        return self._stalled_for > patience * self._manoeuvre
 
     def _passing_turn(self, position: complex, teammates: list[Teammate]) -> float:
         if self._journey is None or self._right_of_way.intent.mode != Mode.DRIVING:

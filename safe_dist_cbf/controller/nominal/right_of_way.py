@@ -129,7 +129,7 @@ class RightOfWay:
             return Intent(Mode.PARKED) if need.parked else Intent(corners=need.route.corners[:1])
         if not self.is_queued:
             self._ticket = time + (passage.entry / self._speed if passage else 0.0)
-        if min(need.stalled_for, time - self._gave_up_at) > _GIVING_UP * self._manoeuvre:
+        if min(need.stalled_for, time - self._ticket) > _GIVING_UP * self._manoeuvre:
             # A robot that cannot use its turn must not keep the others from theirs.
             self._ticket = self._gave_up_at = time
         in_favour = inside and self._gave_up_at < time - need.stalled_for
