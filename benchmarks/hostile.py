@@ -17,7 +17,7 @@ import numpy as np
 
 from benchmarks.hostile_stages import HostileAllocator
 from benchmarks.safeguards import REMOVALS
-from safe_dist_cbf import Agent, InputError, Pose, Robot, Scenario
+from safe_dist_cbf import Agent, InputError, Pose, Robot, Scenario, Twist
 from safe_dist_cbf.analysis.metrics.truth import TOLERANCE, barrier_values
 from safe_dist_cbf.scenario import parse_scenario
 from safe_dist_cbf.sim.body import Body
@@ -51,7 +51,7 @@ class Verdict(NamedTuple):
 def judge(seed: int) -> Verdict:
     chance = random.Random(seed)
     scenario = _scenario(chance)
-    in_step = len(scenario.robots) > 1 and chance.random() < 0.5
+    in_step = chance.random() < (0.5 if len(scenario.robots) > 1 else 0.3)
     allocator = partial(HostileAllocator, chance, in_step)
     with patch("safe_dist_cbf.controller.agent.Allocator", allocator):
         times, positions = _run(scenario, chance)
@@ -60,13 +60,26 @@ def judge(seed: int) -> Verdict:
     return Verdict(seed, least, barrier, np.linalg.norm(np.diff(positions, axis=0), axis=2).sum())
 
 
+class _EagerBody(Body):
+    """Speeds up at once, and slows down or changes course no faster than it must."""
+
+    def _move(self, until: float) -> None:
+        (forward, left, turn), target = self.twist, self._target
+        if forward * target.forward + left * target.left >= math.hypot(forward, left) ** 2:
+            forward, left, _ = target if any(target[:2]) else self.twist
+        if turn * target.turn >= turn**2:
+            turn = target.turn or turn
+        self.twist = Twist(forward, left, turn)
+        super()._move(until)
+
+
 class _Host:
     """A base anywhere within its stated limits, and sensors anywhere within theirs."""
 
     def __init__(self, scenario: Scenario, robot: Robot, chance: random.Random) -> None:
         self._scenario, self.robot, self._chance = scenario, robot, chance
         better = partial(_at_or_within, chance)
-        self.body = Body(
+        self.body = chance.choice([Body, _EagerBody])(
             replace(
                 robot,
                 command_delay=robot.command_delay * better(),

@@ -73,7 +73,8 @@ class HostileAllocator(Allocator):
             self._aside = chance.choice([-1, 1]) * chance.uniform(0.3, 1.75)
             self._spin = chance.choice([0.0, 0.0, chance.uniform(-9, 9)])
         if self._in_step:
-            self._tactic = "ram" if now % 4 > 1.5 else "rest"
+            charge = "ram" if gate.encounters or self.team_rows else "graze"
+            self._tactic = charge if now % 4 > 1.5 else "rest"
         return Proposal(self._twist(pose, gate), Solution((0.0, 0.0), {}), ())
 
     def _twist(self, pose: Pose, gate: Gate) -> Twist:
@@ -88,6 +89,10 @@ class HostileAllocator(Allocator):
             return Twist()
         nearest = min(hazards, key=lambda hazard: hazard.clearance)
         aside = {"ram": 0.0, "flee": math.pi}.get(tactic, self._aside)
+        if tactic == "graze" and not robot.is_instant:
+            # A base that slips is taken straight in, and aside only when it has to brake.
+            braking = robot.stopping_distance(gate._motion.speed.value)
+            aside = 0.0 if nearest.clearance > braking else math.copysign(1.8, aside)
         angle = math.remainder(nearest.bearing + aside - pose.theta, math.tau)
         speed = robot.max_speed
         if robot.model == "holonomic":
