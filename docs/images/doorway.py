@@ -10,7 +10,7 @@ from safe_dist_cbf.analysis.report.drawing import TeamDrawing
 scenario = load_scenario("doorway")
 run = list(simulate(scenario))
 figure = Figure(figsize=(12, 3), layout="tight")
-for panel, last in enumerate((scenario.rate, len(run) * 0.55, len(run) - 1), 1):
+for panel, last in enumerate((1.5 * scenario.rate, len(run) * 0.66, len(run) - 1), 1):
     picture, frame = TeamDrawing(figure.add_subplot(1, 3, panel), scenario), run[int(last)]
     for earlier in run[: int(last)]:
         picture.extend_trails(earlier.poses)

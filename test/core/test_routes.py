@@ -82,6 +82,7 @@ def test_where_two_cannot_pass_one_gives_way_and_all_arrive(meeting, model):
     assert outcome.safe
     assert outcome.arrival_time is not None
     assert outcome.states[State.GIVING_WAY]
+    assert not outcome.states[State.NO_ROUTE]
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

@@ -17,6 +17,7 @@ from safe_dist_cbf.models.robot import Robot
 _STANDING = Intent(Mode.FIXED)
 _SIGHT = 30
 """In sizes of the robot."""
+_BRIEF_STOP = 1.0
 _CLAIM_LIFE = 1.5 * SLOWEST_BEACON
 _CLAIMS = frozenset(mode for mode in Mode if mode >= Mode.CLAIMING)
 
@@ -81,6 +82,7 @@ class Traffic:
         self._own = Announcement(complex(*team.robots[0].start[:2]))
         self._sight = _SIGHT * size_of(robot)
         self._links: dict[int, tuple[Peer, IntentSection, float, float]] = {}
+        self._fixed_since: dict[int, float] = {}
         apart = [barrier for barrier in team.pair_barriers if barrier.side > 0]
         for index, peer in roster.peers.items() if apart else ():
             limit = max(barrier.limit(robot, peer.robot) for barrier in apart)
@@ -93,7 +95,7 @@ class Traffic:
 
     def look(self, now: float, position: complex) -> list[Teammate]:
         """Those that are near, will never move, or make a claim."""
-        seen = []
+        seen, fixed_since = [], {}
         for peer, section, limit, separation in self._links.values():
             there = complex(peer.x, peer.y)
             if peer.standing:
@@ -102,7 +104,13 @@ class Traffic:
                 seen.append(Teammate(peer, there, Mode.FIXED, limit, separation))
             elif section.mode >= Mode.FIXED or abs(there - position) < self._sight:
                 mode = section.mode if now - peer.arrived_at < _CLAIM_LIFE else Mode.FIXED
+                if section.mode == Mode.FIXED:
+                    # A start or a late pose stops a robot too briefly to be worth a new route.
+                    fixed_since[peer.index] = since = self._fixed_since.get(peer.index, now)
+                    if peer.arrived_at < since + _BRIEF_STOP:
+                        continue
                 seen.append(Teammate(peer, there, mode, limit, separation))
+        self._fixed_since = fixed_since
         return seen
 
     def claims(self, teammates: list[Teammate], position: complex) -> Iterator[Claim]:
