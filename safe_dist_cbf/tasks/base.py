@@ -40,7 +40,7 @@ class Situation(NamedTuple):
 class Task(ABC):
     """A nominal controller. Its fields are its scenario keys.
 
-    The agent caps the result at `speed`, and bends it out of a deadlock if `unstick` is on.
+    The agent caps the result at `speed`, and with `unstick` finds routes and gives way.
     A robot within `tolerance` metres of its goal has arrived.
     """
 

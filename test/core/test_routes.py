@@ -171,6 +171,21 @@ def test_a_robot_leaves_a_pocket_that_only_its_laser_shows():
     assert outcome.arrival_time is not None
 
 
+@pytest.mark.parametrize(
+    "far_off",
+    [
+        {"type": "keep_in", "polygon": box(1e5, 1e5)[:4]},
+        {"type": "obstacle", "center": [1e5, 1e5], "radius": 1},
+    ],
+    ids=["a vast fence", "a distant post"],
+)
+def test_what_lies_far_off_does_not_blur_what_is_near(far_off):
+    barriers = [far_off, {"type": "obstacle", "center": [0, 0], "radius": 0.4}]
+    outcome = outcome_of(room([], ((-1.5, 0), (1, 0)), barriers=barriers))
+    assert outcome.arrival_time < 15
+    assert not outcome.states[State.NO_ROUTE]
+
+
 def test_a_formation_breaks_ranks_to_get_through_a_door():
     journeys = ((-2, -1), (2, -1)), ((-2, -1.6), (2, -1.6))
     task = {"type": "formation", "leaders": ["a"]}

@@ -2,7 +2,7 @@
 
 import math
 import weakref
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -18,6 +18,9 @@ _CELL = 0.05
 _MOST_CELLS = 8_000_000
 _CELLS_AT_ONCE = 100_000
 _BORDER = 8
+"""In sizes of the robot: room to pass the outermost solid."""
+_LARGEST_FENCE = 200**2
+"""In square sizes. In a larger one, the grid covers only the solids."""
 _COMPASS = np.exp(1j * math.tau * np.arange(8) / 8)
 _FLOORS: dict[int, "Floor"] = {}
 _POINT = Robot(name="", start=Pose(0.0, 0.0))
@@ -29,57 +32,69 @@ def size_of(robot: Robot) -> float:
 
 
 class Floor:
-    """A distance field on a grid of `cell` metres, which covers `bounds`.
+    """A distance field: a grid of `cell` metres over `bounds` for solids, and exact for fences.
 
-    `names` are those of the barriers in it. With none, the floor is open and has no grid.
+    `names` are those of the barriers in it. Solids spread too wide for any grid to show a robot
+    are left out, to be steered round like what a laser sees.
     """
 
-    def __init__(self, barriers: Iterable[Barrier], robots: Iterable[Robot]) -> None:
-        self._fixed = [each for each in barriers if isinstance(each, Solid | KeepIn)]
-        self.names = frozenset(each.name for each in self._fixed)
+    def __init__(self, barriers: Sequence[Barrier], robots: Iterable[Robot]) -> None:
+        solids = [each for each in barriers if isinstance(each, Solid)]
+        fences = [each for each in barriers if isinstance(each, KeepIn)]
         sizes = [size_of(robot) for robot in robots]
         self.cell = min(_CELL, min(sizes) / 2)
-        self.bounds = Bounds(0.0, 0.0, 0.0, 0.0)
-        if not self._fixed:
-            return
-        self.bounds = min_x, min_y, max_x, max_y = self._bounds(_BORDER * max(sizes))
-        self.cell = max(self.cell, math.sqrt((max_x - min_x) * (max_y - min_y) / _MOST_CELLS))
-        xs = np.arange(min_x, max_x + self.cell, self.cell)
-        ys = np.arange(min_y, max_y + self.cell, self.cell)
-        strips = np.array_split(xs, min(1 + len(xs) * len(ys) // _CELLS_AT_ONCE, len(xs)))
-        self._field = np.vstack([self._measure(strip[:, None], ys) for strip in strips])
+        self.bounds = _box([corner for each in fences for corner in each.polygon], 2 * self.cell)
+        if self.bounds is None or _area(self.bounds) > _LARGEST_FENCE * max(sizes) ** 2:
+            corners = [corner for each in solids for corner in (each.bounds[:2], each.bounds[2:])]
+            self.bounds = _box(corners, _BORDER * max(sizes))
+        if self.bounds and (cell := math.sqrt(_area(self.bounds) / _MOST_CELLS)) > self.cell:
+            if cell > 2 * max(sizes):
+                solids, self.bounds = [], None
+            else:
+                self.cell = cell
+        self.names = frozenset(each.name for each in (*solids, *fences))
+        self._field = _measure(solids, self.bounds, self.cell) if solids and self.bounds else None
+        # A side is linear, so its face at the origin gives it everywhere.
+        sides = [face for each in fences for face in each.faces(_POINT, 0.0, 0.0)]
+        self._sides = [(value, complex(x, -y)) for value, x, y, _ in sides]
 
     def distances(self, points: np.ndarray) -> np.ndarray:
-        """In m, and zero or less inside a solid. Off the grid, the value at its edge."""
-        if not self._fixed:
-            return np.full(points.shape, math.inf)
-        from scipy.ndimage import map_coordinates  # Slow to load, and an open floor needs none.
-
-        cells = (points - complex(self.bounds.min_x, self.bounds.min_y)) / self.cell
-        return np.asarray(
-            map_coordinates(self._field, (cells.real, cells.imag), float, order=1, mode="nearest")
-        )
-
-    def _bounds(self, border: float) -> Bounds:
-        """Round the fences if there are any, and else round the solids, with room to pass them."""
-        corners = [c for each in self._fixed if isinstance(each, KeepIn) for c in each.polygon]
-        if corners:
-            border = 2 * self.cell
+        """In m, and zero or less inside a solid. Off the grid, solids are as far as at its edge."""
+        if self._field is None or self.bounds is None:
+            found = np.full(points.shape, math.inf)
         else:
-            boxes = [each.bounds for each in self._fixed if isinstance(each, Solid)]
-            corners = [corner for box in boxes for corner in (box[:2], box[2:])]
-        xs, ys = zip(*corners, strict=True)
-        return Bounds(min(xs) - border, min(ys) - border, max(xs) + border, max(ys) + border)
+            from scipy.ndimage import map_coordinates  # Slow to load, and often not needed.
 
-    def _measure(self, xs: np.ndarray, ys: np.ndarray) -> np.ndarray:
-        least = np.full((len(xs), len(ys)), math.inf, dtype=np.float32)
-        for barrier in self._fixed:
-            if isinstance(barrier, Solid):
-                np.minimum(least, barrier.distances(xs, ys), out=least)
-            else:  # A side is linear, so its face at the origin gives it everywhere.
-                for value, slope_x, slope_y, _ in barrier.faces(_POINT, 0.0, 0.0):
-                    np.minimum(least, value + slope_x * xs + slope_y * ys, out=least)
-        return least
+            cells = (points - complex(self.bounds.min_x, self.bounds.min_y)) / self.cell
+            where = cells.real, cells.imag
+            found = map_coordinates(self._field, where, float, order=1, mode="nearest")
+        for offset, normal in self._sides:
+            np.minimum(found, offset + (points * normal).real, out=found)
+        return found
+
+
+def _box(corners: Sequence[Sequence[float]], border: float) -> Bounds | None:
+    if not corners:
+        return None
+    xs, ys = zip(*corners, strict=True)
+    return Bounds(min(xs) - border, min(ys) - border, max(xs) + border, max(ys) + border)
+
+
+def _area(bounds: Bounds) -> float:
+    return (bounds.max_x - bounds.min_x) * (bounds.max_y - bounds.min_y)
+
+
+def _measure(solids: list[Solid], bounds: Bounds, cell: float) -> np.ndarray:
+    """In strips, to keep the memory small."""
+    xs = np.arange(bounds.min_x, bounds.max_x + cell, cell)
+    ys = np.arange(bounds.min_y, bounds.max_y + cell, cell)
+    field = np.full((len(xs), len(ys)), math.inf, dtype=np.float32)
+    width = 1 + _CELLS_AT_ONCE // len(ys)
+    for at in range(0, len(xs), width):
+        strip = field[at : at + width]
+        for solid in solids:
+            np.minimum(strip, solid.distances(xs[at : at + width, None], ys), out=strip)
+    return field
 
 
 def floor_of(team: Team) -> Floor:

@@ -27,12 +27,13 @@ class Planner:
         # Not with the module, which every process loads, and not on a tick, which it would delay.
         importlib.import_module("scipy.sparse.csgraph")
         self.space = space
-        self._main = None if space.is_open else Roadmap(space, space.floor.bounds)
+        self._main = Roadmap(space, space.floor.bounds) if space.floor.bounds else None
 
     def route(self, start: complex, goal: complex, discs: Collection[Disc]) -> Route:
         """The cheapest way. If walls leave none, it gets as near as it can, and then goes on."""
-        walled = not self.space.are_clear(start, np.array([goal]), self.space.comfort)[0]
-        if not walled and not any(disc.is_entered(start, goal) for disc in discs):
+        wanted = np.array([0.0, self.space.comfort])
+        walled, tight = ~self.space.are_clear(start, np.array([goal, goal]), wanted)
+        if not (tight or any(disc.is_entered(start, goal) for disc in discs)):
             return Route([goal])
         roadmap = self._main if self._main and walled else self._roadmap_at(start)
         if (tree := roadmap.search(start, discs)) is None:
