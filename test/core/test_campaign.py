@@ -20,3 +20,9 @@ def test_a_laser_keeps_robots_off_obstacles_that_they_would_hit_without_it(seed)
     assert judge(seed, seconds=15, lasers=True).safe
     with patch("safe_dist_cbf.sim.laser.cast_rays", return_value=np.full(360, np.inf)):
         assert not judge(seed, seconds=15, lasers=True).safe
+
+
+def test_a_robot_that_stopped_at_the_edge_of_a_dead_teammates_disc_gets_round_it():
+    verdict = judge(881, seconds=70)
+    assert verdict.deaths
+    assert verdict.arrived

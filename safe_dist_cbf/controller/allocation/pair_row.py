@@ -54,7 +54,7 @@ class PairRow(Link):
             share = 0.5 - clamp(self.y - self.peer_y, _MOST_LENT)
             gap += peer.speed * peer.robot.hold  # The share already allows for its speed.
         self._budget, self.multiplier = self._gain * gap if gap > 0.0 else 0.0, 0.0
-        self.row = constraints.keep(hazard, share * self._budget)
+        self.row = constraints.keep(hazard, share * self._budget, still=peer.standing)
 
     def take_multiplier(self, multipliers: dict[int, float], speed: float) -> None:
         # Squeezed between two others, a robot's multipliers grow without bound.

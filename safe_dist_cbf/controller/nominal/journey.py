@@ -39,7 +39,7 @@ class Journey:
         self.must_ask = self.is_over = False
         self._next_search, self._offset, self._outdated = -math.inf, 0.0, True
         self._next_look, self._looked_from = -math.inf, goal
-        self._fixed: set[int] = set()
+        self._fixed: dict[int, float] = {}
         self._entered: set[int] = set()
         self._remembered: dict[tuple[int, int], Disc] = {}
 
@@ -54,14 +54,16 @@ class Journey:
 
     def update(self, now: float, position: complex, teammates: list[Teammate]) -> None:
         discs = self._discs(position, teammates)
-        fixed = {index for index, disc in discs.items() if disc.toll == _LAST_RESORT}
+        fixed = {i: disc.radius for i, disc in discs.items() if disc.toll == _LAST_RESORT}
         avoided = [disc for index, disc in discs.items() if index not in self._entered]
         if now >= self._next_look or abs(position - self._looked_from) > _LOOK * self._space.size:
             self._next_look, self._looked_from = now + _SECONDS_BETWEEN_SEARCHES, position
             obstacles = [*avoided, *self._remembered.values()]
             self._outdated |= not self.route.straighten(position, self._space, obstacles)
         failed = any(self._runs_into(disc, position) for disc in avoided)
-        changed = self._outdated or self._fixed - fixed or (fixed - self._fixed) & self._entered
+        # The disc of a robot found standing swells while its witnesses are out of touch.
+        shrunk = any(fixed.get(i, 0.0) < 0.9 * radius for i, radius in self._fixed.items())
+        changed = self._outdated or shrunk or (fixed.keys() - self._fixed) & self._entered
         if (failed or changed) and now >= self._next_search:
             self._next_search, self._fixed = now + _SECONDS_BETWEEN_SEARCHES, fixed
             self._search(position, discs)

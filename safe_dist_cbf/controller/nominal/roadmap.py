@@ -81,12 +81,13 @@ class Roadmap:
         if not len(roots):
             return None
         graph, costs = self._graph, self._graph.data.copy()
+        tolls = np.zeros(len(roots))  # From beside a disc, the nearest node may lie within it.
         for disc in discs:
             costs[self._edges_into(disc)] += disc.toll
+            tolls[enters(disc.centre, disc.radius, start, self.nodes[roots])] += disc.toll
+        root = roots[tolls.argmin()]
         tolled = csr_matrix((costs, graph.indices, graph.indptr), shape=graph.shape)
-        return Tree(
-            self.nodes, *csgraph.dijkstra(tolled, indices=roots[0], return_predecessors=True)
-        )
+        return Tree(self.nodes, *csgraph.dijkstra(tolled, indices=root, return_predecessors=True))
 
     def _edges_into(self, disc: Disc) -> np.ndarray:
         """Nodes are numbered by column, so only a short run of them needs looking at."""
