@@ -6,6 +6,8 @@ import random
 
 import pytest
 from core.kit import Bench, scenario_of
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from benchmarks.outcome import outcome_of
 from benchmarks.wrecks import Wrecks
@@ -198,3 +200,16 @@ def test_that_check_fails_if_robots_move_without_a_lease(monkeypatch):
         Lease, "limit", lambda lease, now: math.inf if lease.stamp > 0 else limit(lease, now)
     )
     assert least_slack(0) < 0
+
+
+@settings(max_examples=40, deadline=None)
+@given(st.dictionaries(st.integers(13, 99), st.floats() | st.integers(-2, 7), max_size=4))
+def test_garbled_reports_and_orders_never_yield_a_wild_command(changes):
+    bench = kill(Bench(lanes(3, spacing=0.6, graph="complete")).run(1), "c").run(2)
+    bench.tick(b={"orders": [Order(Action.SET_GOAL, position=(0, 0))]})
+    (packet,) = bench.inboxes["a"]
+    for place, value in changes.items():
+        packet[place % len(packet)] = float(value)
+    for _ in range(4):
+        bench.tick()
+        assert all(math.hypot(*each.twist) <= 0.5 + 1e-9 for each in bench.last.values())
