@@ -30,7 +30,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def assert_shown(shown, output):
-    """Every line is there, whatever its figures, and whichever robots it names."""
+    """Every line is there, whatever its figures."""
     for line in shown.splitlines():
         assert re.sub(r"\d+(\.\d+)?", "#", line) in re.sub(r"\d+(\.\d+)?", "#", output)
 
@@ -54,6 +54,7 @@ def test_the_step_in_gazebo(installation, domain, start):
     program = start(*words[1:])
     assert program.wait() == 0
     assert_shown(shown, program.output)
+    assert "Arrived at" in program.output
 
 
 def test_the_step_on_robots(folder, lab, start):
