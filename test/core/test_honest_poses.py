@@ -91,6 +91,17 @@ def test_a_localiser_may_correct_itself_in_small_steps(model, error, step):
 
 
 @MODELS
+@pytest.mark.parametrize("twist", [Twist(1.0), Twist(turn=4.0)])
+def test_an_instant_base_may_stop_dead_from_full_speed(model, twist):
+    limits = {"max_speed": 1, "max_turn_rate": 4, "max_accel": None, "pose_error": 0}
+    rig = Rig(barriers=[], rate=10, model=model, **limits)
+    rig.request = twist
+    rig.run(1).request = Twist()
+    assert rig.run(4).doubts == []
+    assert rig.agent._tracker.position_bound == rig.agent._tracker.heading_bound == 0
+
+
+@MODELS
 def test_a_base_may_truncate_its_commands(model):
     rig = Rig(goal=[1.6, 0.05], model=model)
     rig.actuator = lambda twist: Twist(*(int(part * 100) / 100 for part in twist))

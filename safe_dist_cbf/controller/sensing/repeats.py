@@ -32,6 +32,7 @@ class Repeats:
         self.unseen = self.unseen_turn = 0.0
         self._travel_then = self._speed_then = self._turning_then = 0.0
         self.moved_at = self._turned_at = -math.inf
+        self._has_moved = self._has_turned = False
         self._told_to_move = self._told_to_turn = math.inf
 
     def wait_again(self, now: float) -> None:
@@ -49,14 +50,20 @@ class Repeats:
     def commanded(self, now: float, twist: Twist) -> None:
         held = min(now - self._sent, self._robot.command_timeout) if now > self._sent else 0.0
         self.travel += self._speed * held
-        if self._turn:
-            self.turned += self._turn * held
-            if abs(self._turn) >= _TURN_DEADBAND:
-                self._turning += abs(self._turn) * held
-                self._told_to_turn = min(self._told_to_turn, self._sent)
+        self.turned += self._turn * held
+        if abs(self._turn) >= _TURN_DEADBAND:
+            self._turning += abs(self._turn) * held
+        # A change of pose that was seen while that command held accounts for it.
+        if self._has_moved:
+            self._travel_then = self.travel
+        if self._has_turned:
+            self._turning_then = self._turning
+        self._has_moved = self._has_turned = False
         self._speed, self._turn, self._sent = math.hypot(twist[0], twist[1]), twist[2], now
         if self._speed >= _DEADBAND and now < self._told_to_move:
             self._told_to_move = now
+        if abs(self._turn) >= _TURN_DEADBAND and now < self._told_to_turn:
+            self._told_to_turn = now
 
     def is_repeat(self, pose: Pose, since: float) -> bool:
         """Whether `pose` is the last one again, and that was new after `since`."""
@@ -78,7 +85,7 @@ class Repeats:
         last, self._pose, frozen = self._pose, pose, ""
         if pose.theta != last.theta:
             self._turning_then, self._turned_at = self._turning, time
-            self._told_to_turn, self.unseen_turn = math.inf, 0.0
+            self._told_to_turn, self.unseen_turn, self._has_turned = math.inf, 0.0, True
         else:
             self.unseen_turn = self._turning - self._turning_then
             noticeable = _NOTICEABLE_TURN + 2 * self._robot.heading_error
@@ -86,7 +93,7 @@ class Repeats:
                 frozen = "heading"
         if pose.x != last.x or pose.y != last.y:
             self._travel_then, self._speed_then, self.moved_at = self.travel, self._speed, time
-            self._told_to_move, self.unseen = math.inf, 0.0
+            self._told_to_move, self.unseen, self._has_moved = math.inf, 0.0, True
             return frozen
         self.unseen = blind = self.travel - self._travel_then
         if blind > _NOTICEABLE:
