@@ -25,6 +25,7 @@ from safe_dist_cbf.ros.process.network import private_network
 
 TIMEOUT = 0.25
 PATIENCE = 40.0
+COASTING = 0.01  # Metres that a base rolls on when it goes down.
 SCENARIO = f"""
 version: 1
 rate: 20
@@ -39,7 +40,8 @@ barriers: [{{type: collision}}]
 class Base:
     """A DDS participant of its own. `commands` has (arrival, whether it moves, senders known)."""
 
-    def __init__(self) -> None:
+    def __init__(self, x: float = 0.0) -> None:
+        self.x, self._speed, self._moved = x, 0.0, time.monotonic()
         self.commands: list[tuple[float, bool, int]] = []
         self._context = rclpy.Context()
         rclpy.init(args=[], context=self._context)
@@ -47,10 +49,22 @@ class Base:
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(node)
         self._subscription = node.create_subscription(Twist, "cmd_vel", self._note, 10)
-        poses = node.create_publisher(Odometry, "odom", 10)
-        node.create_timer(0.05, lambda: poses.publish(Odometry()))
+        self._poses = node.create_publisher(Odometry, "odom", 10)
+        node.create_timer(0.05, self._report)
+
+    def _move(self) -> None:
+        before, self._moved = self._moved, time.monotonic()
+        self.x += self._speed * (self._moved - before)
+
+    def _report(self) -> None:
+        self._move()
+        odometry = Odometry()
+        odometry.pose.pose.position.x = self.x
+        self._poses.publish(odometry)
 
     def _note(self, twist: Twist, info: dict) -> None:
+        self._move()
+        self._speed = twist.linear.x
         senders = self._subscription.get_publisher_count()
         self.commands.append((info["received_timestamp"] * 1e-9, twist.linear.x != 0, senders))
 
@@ -80,8 +94,9 @@ def trial(scenario: Path, restart_base: bool) -> tuple[float, int]:
         try:
             base.run_until(base.moving)
             if restart_base:
+                base.run_until(lambda: base.x > 0.05)
                 base.close()
-                base = Base()
+                base = Base(base.x + COASTING)
                 base.run_until(base.moving)
             os.kill(controller, signal.SIGSTOP)
             base.run_until(lambda: not base.moving())

@@ -15,6 +15,8 @@ from geometry_msgs.msg import Twist
 from rclpy.qos import qos_profile_sensor_data
 from ros.lab import Lab, StandIn
 
+from benchmarks import ros_watchdog
+
 LONER = {"a": ([0, 0], [500, 0])}
 TIMEOUT = 0.5
 IDLE_NODE = "import rclpy; rclpy.init(); rclpy.spin(rclpy.create_node('idle'))"
@@ -56,6 +58,12 @@ def test_a_new_base_gets_no_motion_until_the_watchdog_has_found_it(start, lab, s
         os.kill(children["a controller"], signal.SIGSTOP)
         time.sleep(2 * TIMEOUT)
         assert not heard[-1].linear.x
+
+
+def test_a_base_that_restarts_knows_the_watchdog_at_its_first_moving_command(domain, tmp_path):
+    (tmp_path / "loner.yaml").write_text(ros_watchdog.SCENARIO)
+    _, senders = ros_watchdog.trial(tmp_path / "loner.yaml", restart_base=True)
+    assert senders == 2
 
 
 def test_a_base_that_does_not_acknowledge_keeps_the_robot_still(start, lab, scenario):
