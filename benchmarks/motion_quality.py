@@ -42,7 +42,7 @@ def in_swap(count: int, seed: int, faults: dict[str, object]) -> list[Scenario]:
 
 def in_rooms(seed: int, faults: dict[str, object]) -> list[Scenario]:
     scenarios = []
-    for layout in rooms.LAYOUTS:
+    for layout in sorted(rooms.LAYOUTS.keys() - {"dead_end_1"}):  # That one has no teammates.
         document = rooms.in_layout(layout, seed)
         base = {key: document["defaults"][key] for key in ("radius", "max_speed")}
         scenarios.append(rooms.scenario_of(document | {"defaults": base, "faults": faults}))

@@ -101,8 +101,8 @@ def _own_conditions(
         gain = team.gain(barrier, robot.hold)
         margin = _margin(team, robot, straight=barrier.convex) + extra
         for value, slope_x, slope_y, _ in barrier.faces(robot, pose.x, pose.y):
-            room = value - margin * math.hypot(slope_x, slope_y) - GUARD
-            yield [Term(i, -slope_x, -slope_y, gain * room)]
+            clearance = value - margin * math.hypot(slope_x, slope_y) - GUARD
+            yield [Term(i, -slope_x, -slope_y, gain * clearance)]
 
 
 def _margin(team: Scenario, robot: Robot, straight: bool) -> float:
@@ -139,9 +139,11 @@ def _pair_conditions(
         gain = team.gain(barrier, max(first.hold, second.hold))
         dx, dy = poses[j].x - poses[i].x, poses[j].y - poses[i].y
         distance = math.hypot(dx, dy) or GUARD
-        room = side * (distance - barrier.limit(first, second)) - margins[i] - margins[j] - GUARD
-        if gain * room < 2 * max(first.max_speed, second.max_speed):
-            a_x, a_y, half = side * dx / distance, side * dy / distance, gain * room / 2
+        clearance = (
+            side * (distance - barrier.limit(first, second)) - margins[i] - margins[j] - GUARD
+        )
+        if gain * clearance < 2 * max(first.max_speed, second.max_speed):
+            a_x, a_y, half = side * dx / distance, side * dy / distance, gain * clearance / 2
             yield [Term(i, a_x, a_y, half), Term(j, -a_x, -a_y, half)]
 
 

@@ -1,6 +1,6 @@
 """The ramp by which every robot promises to raise its speed: ds/dt <= (s + 0.04 m/s) / 0.25 s.
 
-It keeps the disc round a slow teammate small while its news is fresh.
+It keeps the disc round a slow teammate small while its last packet is fresh.
 """
 
 import math
