@@ -84,17 +84,19 @@ def test_a_base_that_does_not_acknowledge_keeps_the_robot_still(start, lab, scen
 
 
 def test_a_best_effort_base_is_given_time_to_find_the_watchdog(start, lab, scenario):
-    StandIn(lab, "/a", (0, 0), cmd_topic="unused")
+    base = StandIn(lab, "/a", (0, 0))
     heard = []
 
     def note(twist):
         heard.append((time.monotonic(), twist.linear.x))
 
     start("robot", scenario, "a")
-    lab.await_state("active", "a")
+    wait_for(lambda: base.x > 0.2)
     began = time.monotonic()
     lab.node.create_subscription(Twist, "/a/cmd_vel", note, qos_profile_sensor_data)
     assert wait_for(lambda: [at for at, speed in heard if speed])[0] > began + 4
+    stood_at = base.x
+    wait_for(lambda: base.x > stood_at + 0.5)
 
 
 def test_a_plain_discovery_server_client_starts(start, domain, scenario, tmp_path):
