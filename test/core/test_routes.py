@@ -10,7 +10,7 @@ from core.kit import Bench, scenario_of
 from benchmarks.outcome import outcome_of
 from benchmarks.rooms import LAYOUTS, box, in_layout
 from benchmarks.rooms import scenario_of as parse
-from safe_dist_cbf import State
+from safe_dist_cbf import State, simulate
 from safe_dist_cbf.controller.events import Action, Order, Request
 from safe_dist_cbf.models.geometry import Twist
 
@@ -184,6 +184,12 @@ def test_what_lies_far_off_does_not_blur_what_is_near(far_off):
     outcome = outcome_of(room([], ((-1.5, 0), (1, 0)), barriers=barriers))
     assert outcome.arrival_time < 15
     assert not outcome.states[State.NO_ROUTE]
+
+
+def test_a_robot_parked_in_a_hallway_wide_enough_for_two_only_pulls_over():
+    frames = list(simulate(room([box(4, 0.42)], ((-3, 0), (3, 0)), parked(0, 0))))
+    assert math.dist(frames[-1].poses[0][:2], (3, 0)) <= 0.05
+    assert max(abs(frame.poses[1].x) for frame in frames) < 1
 
 
 def test_a_formation_breaks_ranks_to_get_through_a_door():

@@ -17,6 +17,7 @@ _LAST_RESORT = 1e4
 # How far a robot would drive, in its sizes, to avoid each of these.
 _PASS_A_TEAMMATE = 2
 _STAND_ON_A_CLAIM = 4
+_PULL_OVER = 8
 _TAKE_A_PLACE = 12
 
 
@@ -50,13 +51,16 @@ def find_refuge(
 
     def drawback(points: np.ndarray) -> np.ndarray:
         worst = np.max([claim.overlaps(points) for claim in claims.pressing], axis=0)
-        costs = np.where(worst > -size / 4, math.inf, 3 * np.maximum(worst + size, 0.0))
+        costs = 3 * np.maximum(worst + size, 0.0)
+        for claim in claims.pressing:
+            toll = np.where(claim.can_pass(points, planner.space), _PULL_OVER * size, math.inf)
+            costs += np.where(claim.overlaps(points) > -size / 4, toll, 0.0)
         for claim in claims.known:
             if claim.intent.mode != Mode.WAITING:
                 costs += _STAND_ON_A_CLAIM * size * (claim.overlaps(points) > 0.0)
         for centre, radius, _ in taken:
             costs += _TAKE_A_PLACE * size * (abs(points - centre) < radius)
-        return costs
+        return np.asarray(costs)
 
     senior = claims.senior
     holders = [Disc(each.holder.position, each.holder.separation, math.inf) for each in senior]

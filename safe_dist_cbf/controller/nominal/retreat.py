@@ -32,7 +32,7 @@ class Retreat:
 
     def end(self) -> None:
         self.route: Route | None = None
-        self.cornered = self.hopeless = False
+        self.cornered = self.hopeless = self._pulled_over = False
         self._next_search = self._stays_until = -math.inf
 
     def lingers(self, time: float) -> bool:
@@ -63,13 +63,18 @@ class Retreat:
             self.route.enters(Disc(claim.holder.position, claim.holder.limit, 0.0), position)
             for claim in senior
         )
-        if not (cut_off or any(claim.overlaps(place)[0] > 0.0 for claim in pressing)):
+        in_the_way = [claim for claim in pressing if claim.overlaps(place)[0] > 0.0]
+        if self._pulled_over:
+            in_the_way = [each for each in in_the_way if not each.can_pass(place, self._space)[0]]
+        if not (cut_off or in_the_way):
             self.hopeless = False
         elif time >= self._next_search:
             self.route, self._discs, self.cornered = find_refuge(
                 self._planner, position, Claims(claims, pressing, senior), teammates, self._failed
             )
             self.hopeless = self.route is None
+            end = np.array([self.route.end if self.route else position])
+            self._pulled_over = any(claim.overlaps(end)[0] > 0.0 for claim in pressing)
             self._next_search = time + self._manoeuvre * (1.0 if self.hopeless else 0.25)
             self._progress.forget()
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from safe_dist_cbf.controller.network.peer import Peer
 from safe_dist_cbf.controller.network.roster import SLOWEST_BEACON, Roster
-from safe_dist_cbf.controller.nominal.floor import size_of
+from safe_dist_cbf.controller.nominal.floor import FreeSpace, size_of
 from safe_dist_cbf.controller.nominal.intent import Announcement, Intent, IntentSection, Mode
 from safe_dist_cbf.controller.nominal.path import Path, Stations
 from safe_dist_cbf.controller.team import Team
@@ -72,6 +72,13 @@ class Claim(NamedTuple):
         nearest = self.path.nearest(points)
         overlaps = self.holder.separation - abs(points - nearest.points)
         return np.where(nearest.along > 0.0, overlaps, -math.inf)
+
+    def can_pass(self, points: np.ndarray, space: FreeSpace) -> np.ndarray:
+        """Whether the holder could swerve round a robot that has pulled over to each point."""
+        across = self.path.nearest(points).points - points
+        beside = points + across * (self.holder.separation / np.maximum(abs(across), 1e-9))
+        room = space.clearances(np.array([beside, (points + beside) / 2])).min(axis=0)
+        return np.asarray((abs(across) > space.size / 2) & (room > 0.02))
 
 
 class Traffic:
