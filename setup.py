@@ -57,7 +57,7 @@ setup(
     ],
     extras_require={
         "ros": ROS_WHEELS,
-        "test": ["hypothesis", "playwright", "pytest"],
+        "test": ["hypothesis", "playwright", "pytest", "pytest-xdist"],
         "lint": ["mypy==2.5.0", "ruff==0.17.8", "types-PyYAML"],
     },
     entry_points={"console_scripts": [f"safe-dist-cbf = {PACKAGE}.cli.main:main"]},
