@@ -133,7 +133,10 @@ def test_a_bag_draws_and_replays_its_map_with_the_files_gone(open_page, cli, tmp
       const data = JSON.parse(document.getElementById("data").textContent);
       const scene = new Scene(document.getElementById("scene"), data, data.runs[0]);
       scene.draw(0);
-      return [...scene.pen.getImageData(...scene.pixel(place), 1, 1).data];
+      // From a copy, since Chromium warns of a canvas that is read more than once.
+      const pen = new OffscreenCanvas(1, 1).getContext("2d");
+      pen.drawImage(scene.pen.canvas, ...scene.pixel(place).map(Math.floor), 1, 1, 0, 0, 1, 1);
+      return [...pen.getImageData(0, 0, 1, 1).data];
     }"""
     for place, colour in FURNISHED_PLACES.items():
         *found, opacity = page.evaluate(colour_at, list(place))

@@ -115,7 +115,7 @@ def test_nothing_that_we_ship_is_warned(name):
 def test_check_prints_the_warning_and_still_exits_0(capsys):
     assert main(["check", "swap_10", "--set", "faults.delay=[3, 3]"]) == 0
     section = capsys.readouterr().out.split("Not guaranteed:")[1].split("\n\n")[0]
-    assert section.count("\n  Arrival: ") == 5
+    assert section.count("neither moves") == 5
 
 
 @given(st.lists(st.tuples(*[st.floats(-50, 50)] * 2, st.floats(-1, 40)), max_size=12))
