@@ -5,7 +5,7 @@ CONDA ?= $(firstword $(foreach tool,micromamba mamba conda,$(shell command -v $(
 PYTHON_VERSION := $(shell $(firstword $(wildcard $(BIN)/python) $(PYTHON)) \
   -c 'import sys; print(*sys.version_info[:2], sep=".")')
 
-# These start ROS processes that keep real time, so they get the computer to themselves.
+# These start ROS processes that keep real time, and mostly wait, so two run at once.
 LIVE_TESTS := test/gazebo test/manual test/ros
 
 .PHONY: demo gazebo test lint
@@ -17,7 +17,7 @@ gazebo: $(VENV)/ros.stamp .gazebo/python$(PYTHON_VERSION).stamp
 
 test: $(VENV)/dev.stamp
 	$(BIN)/python -m pytest --numprocesses auto $(LIVE_TESTS:%=--ignore=%)
-	$(BIN)/python -m pytest $(LIVE_TESTS)
+	$(BIN)/python -m pytest --numprocesses 2 $(LIVE_TESTS)
 
 lint: $(VENV)/dev.stamp
 	$(BIN)/ruff check .

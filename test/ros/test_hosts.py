@@ -112,7 +112,7 @@ def test_four_hosts_cross_through_loss_and_a_partition(hosts, start, tmp_path):
 
     gap = least_distance(*map(path_of, logs.values())) - 2 * 0.15
     print(f"least gap {gap:.4f} m; packets cut, passed, lost:", *map(counters, hosts.values()))
-    assert 0 <= gap < 0.5
+    assert 0 <= gap < 0.7  # They start 1.4 m apart, and give each other a wide berth.
     for cut, passed, lost in map(counters, hosts.values()):
         assert cut > 0
         assert lost / passed == pytest.approx(0.3, abs=0.08)

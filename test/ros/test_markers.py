@@ -17,7 +17,8 @@ MarkerArray = pytest.importorskip("visualization_msgs.msg").MarkerArray
 def scenario(tmp_path):
     robots = {"a": ([0, 0], [2, 0]), "b": ([0, 1], [2, 1])}
     barriers = [{"type": "obstacle", "center": [1, 0.1], "radius": 0.2}]
-    return str(write_scenario(tmp_path, robots, barriers=barriers, graph="line"))
+    task = {"type": "goto", "gain": 2, "unstick": False}  # With a route, no row would bind.
+    return str(write_scenario(tmp_path, robots, barriers=barriers, graph="line", task=task))
 
 
 @pytest.fixture
