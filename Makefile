@@ -17,7 +17,7 @@ gazebo: $(VENV)/ros.stamp .gazebo/python$(PYTHON_VERSION).stamp
 
 test: $(VENV)/dev.stamp
 	$(BIN)/python -m pytest --numprocesses auto $(LIVE_TESTS:%=--ignore=%)
-	$(BIN)/python -m pytest --numprocesses 2 $(LIVE_TESTS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(LIVE_TESTS)
 
 lint: $(VENV)/dev.stamp
 	$(BIN)/ruff check .
