@@ -63,6 +63,10 @@ def test_hostile_stages_break_no_barrier(seed):
     assert sum(each.metres for each in verdicts) > 20
 
 
+def test_a_restart_within_the_bases_delay_gives_no_budget_that_is_about_to_be_spent():
+    assert hostile.judge(103723).safe
+
+
 @pytest.mark.parametrize("safeguard", REMOVALS)
 def test_they_do_without_any_one_safeguard(safeguard):
     found = hostile.first_violation(safeguard, range(SEARCH_FROM[safeguard], 1000))

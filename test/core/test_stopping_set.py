@@ -78,6 +78,20 @@ def test_a_base_comes_to_rest_inside_its_stopping_set(robot, history, promptness
         assert beyond(sector, body.x - x, body.y - y) <= sector.drift + 1e-9
 
 
+@given(robots, twists)
+def test_a_restarted_controller_allows_for_the_last_command_before_it(robot, twist):
+    body, motion = Body(robot), Motion(robot, memory=1)
+    body.command(kinematics_of(robot).within_limits(twist, robot.max_speed))
+    for now in np.arange(0.005, 0.6, 0.02).tolist():
+        body.advance(now)
+        motion.advance(now)
+        if now > 0.01:
+            assert math.hypot(*body.twist[:2]) <= motion.speed.value + 1e-9
+            assert abs(body.twist.turn) <= motion.left_turn.value + 1e-9
+        body.command(Twist())
+        motion.command(now, Twist())
+
+
 @given(robots, st.floats(0, 1), st.floats(0, 1))
 def test_the_speed_for_a_length_is_the_one_that_needs_it(robot, rolling, speed):
     motion = Motion(robot, memory=1)

@@ -115,6 +115,9 @@ class Motion:
         if time is None:
             time = now
             self._slips.append((now + self._robot.command_delay, self.speed.value))
+            # The base may have yet to act on an earlier incarnation's last command.
+            for bound in (self.speed, self.left_turn, self.right_turn):
+                bound.command(now, bound.value)
         elif not now > time:
             return
         speed, left, right = self.speed, self.left_turn, self.right_turn
