@@ -35,7 +35,7 @@ def random_trial(seed: int) -> Trial:
     count = chance.randint(3, 20)
     rate = chance.choice([10, 15, 20, 30] if count < 10 else [10, 15])
     network = _network(chance)
-    # About how old a teammate's news is. The room that this takes is no place for a goal.
+    # About how old a teammate's packet is. The floor that this takes is no place for a goal.
     age = sum(network["delay"]) + 2 / rate / (1 - network["loss"])
     half_side = 0.7 + (0.4 + 0.2 * age) * math.sqrt(count)
     # Idealised robots have no margins for noise or braking to hide behind.
