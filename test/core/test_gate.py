@@ -5,6 +5,7 @@ from unittest.mock import patch
 
 import pytest
 from core.kit import Bench, scenario_of
+from core.pose_rig import BURGER
 
 from benchmarks import clearance, formation, hostile
 from benchmarks.safeguards import REMOVALS
@@ -12,14 +13,6 @@ from safe_dist_cbf import Request, State, Twist
 from safe_dist_cbf.controller.allocation.constraints import Constraints
 from safe_dist_cbf.controller.allocation.relief import Relief
 
-BURGER = {
-    "model": "differential",
-    "radius": 0.125,
-    "max_speed": 0.14,
-    "max_turn_rate": 1,
-    "max_accel": 1,
-    "pose_error": 0.03,
-}
 SLUGGISH = {"command_delay": 0.1, "command_lag": 0.15, "max_turn_accel": 4, "heading_error": 0.05}
 # Unsafe seeds that `python -m benchmarks.hostile --without` found, to save searching.
 SEARCH_FROM = {

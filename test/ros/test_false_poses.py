@@ -4,6 +4,7 @@ import math
 import time
 
 import pytest
+from core import pose_rig
 from ros.judging import least_distance
 from ros.programs import wait_for, write_scenario
 
@@ -13,13 +14,7 @@ from geometry_msgs.msg import TwistStamped
 from ros.lab import StandIn
 from std_msgs.msg import Bool
 
-BURGER = {
-    "model": "differential",
-    "radius": 0.125,
-    "max_speed": 0.14,
-    "max_turn_rate": 1,
-    "max_accel": 1,
-    "pose_error": 0.03,
+BURGER = pose_rig.BURGER | {
     "cmd_type": "twist_stamped",
 }
 

@@ -8,7 +8,7 @@ from safe_dist_cbf.controller.allocation import local_qp
 from safe_dist_cbf.controller.allocation.local_qp import Solution
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models import kinematics_of
-from safe_dist_cbf.models.geometry import Twist, Vector, angle_between
+from safe_dist_cbf.models.geometry import Twist, Vector, angle_between, clamp
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.models.row import Row
 
@@ -64,8 +64,7 @@ class Driver:
             solution = solution._replace(feasible=self._fail_stop)
         if asked and (speed := math.hypot(*velocity)) < (full := math.hypot(*nominal)) - 1e-12:
             asked *= speed / full  # Slower, on the same arc.
-        limit = kinematics.robot.turn_limit
-        turn = max(-limit, min(asked + steer, limit))
+        turn = clamp(asked + steer, kinematics.robot.turn_limit)
         return Proposal(kinematics.twist_for(heading, velocity, turn), solution, rows)
 
 
