@@ -28,7 +28,7 @@ class Lab:
         self.node = rclpy.create_node("lab", context=self._context, start_parameter_services=False)
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
-        self._publishers = {}
+        self._publishers, self._repeats = {}, {}
         self._open = True
         self._thread = threading.Thread(target=self._spin, daemon=True)
         self.statuses = defaultdict(list)
@@ -75,9 +75,16 @@ class Lab:
         self._publishers[topic].publish(message)
 
     def repeat(self, topic, make_message):
-        """Publish best effort at 20 Hz, until the timer that this returns is cancelled."""
+        """Publish best effort at 20 Hz, until the timer that this returns is cancelled.
+
+        It ends any earlier repeat on `topic`: with two, their phase would decide which is read.
+        """
+        if topic in self._repeats:
+            self._repeats[topic].cancel()
         publisher = self.node.create_publisher(type(make_message()), topic, qos_profile_sensor_data)
-        return self.node.create_timer(0.05, lambda: publisher.publish(make_message()))
+        timer = self.node.create_timer(0.05, lambda: publisher.publish(make_message()))
+        self._repeats[topic] = timer
+        return timer
 
     def listen(self, message_class, topic):
         heard = []
