@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from benchmarks.reckless import make_reckless
+from safe_dist_cbf.controller.safety.lease import terms_of
 from safe_dist_cbf.scenario import Scenario, parse_scenario
 
 Document = dict[str, Any]
@@ -17,6 +18,7 @@ Point = list[float]
 
 _ROOT = Path(__file__).parents[1]
 _ENDS = ("start", "goal")
+_MOST_TRIES = 100_000
 
 
 class Trial(NamedTuple):
@@ -44,8 +46,8 @@ def random_trial(seed: int) -> Trial:
     noise = 0.0 if ideal else chance.choice([0.0, 0.005, 0.02])
     robots = [_robot(chance, number, noise, ideal) for number in range(count)]
     obstacles = _obstacles(chance, half_side)
-    for key in ("start", "goal"):
-        _place(chance, robots, key, obstacles, half_side, age)
+    while not all(_place(chance, robots, key, obstacles, half_side, age) for key in _ENDS):
+        half_side *= 1.05
     edges = _graph(chance, robots)
     shared = _shared_barriers(chance, robots, edges, out_of_reach)
     barriers = [{"type": "collision"}, *obstacles, *shared]
@@ -59,7 +61,7 @@ def random_trial(seed: int) -> Trial:
     lost = _lost(events)
     # A robot that is gone still counts in every barrier, so a shared one can hold the rest back.
     tied = shared and (lost or any("retire" in event for event in events))
-    faults_end = not (tied or (lost and _most_down(events) > (2 if count >= 5 else 1)))
+    faults_end = not (tied or (lost and not _is_outlived(robots, events, lost)))
     document = {
         "version": 1,
         "rate": rate,
@@ -115,8 +117,8 @@ def _place(
     obstacles: list[Document],
     side: float,
     age: float,
-) -> None:
-    """Goals leave room for the robots' margins.
+) -> bool:
+    """False if the floor has no room for some robot. Goals leave room for the robots' margins.
 
     Starts may be almost touching, but not so close that on this network a robot cannot tell which
     way its neighbour lies: neither could then ever move.
@@ -127,12 +129,15 @@ def _place(
         room = max(room, 0.7 * speed * (age + robot["command_timeout"]) + robot["pose_error"])
         if key == "goal":
             room += 0.04 + speed * age / 2 + speed**2 / robot.get("max_accel", math.inf) / 2
-        while True:
+        for _ in range(_MOST_TRIES):
             point = _point(chance, side - room)
             if all(math.dist(point, centre) > room + radius for centre, radius in taken):
                 break
+        else:
+            return False
         taken.append((point, room))
         robot[key] = [*point, chance.uniform(-math.pi, math.pi)] if key == "start" else point
+    return True
 
 
 def _span(first: Document, second: Document) -> float:
@@ -233,11 +238,23 @@ def _cuts_and_deaths(
     return events
 
 
-def _most_down(events: list[Document]) -> int:
-    """How many robots are dead, or cut off for good, at one time."""
-    steps = [(event["at"], -1) for event in events if "restart" in event]
-    steps += [(e["at"], 1) for e in events if "crash" in e or ("cut" in e and "until" not in e)]
-    return max(itertools.accumulate(step for _, step in sorted(steps)), default=0)
+def _is_outlived(robots: list[Document], events: list[Document], lost: frozenset[str]) -> bool:
+    """Whether the `lost` always have the witnesses to find them standing, and the rest a lease.
+
+    A disc that grows while too few can vouch for it never shrinks again.
+    """
+    names = [robot["name"] for robot in robots]
+    terms = {name: terms_of(number, len(names), 0.0, 0.0) for number, name in enumerate(names)}
+    down: set[str] = set()
+
+    def witnesses_up(name: str) -> int:
+        return sum(names[number] not in down for number in terms[name].witnesses)
+
+    for event in sorted(events, key=lambda event: event["at"]):
+        down = (down | _lost([event])) - {event.get("restart")}
+        if any(witnesses_up(name) < terms[name].finding for name in down & lost):
+            return False
+    return all(witnesses_up(name) >= terms[name].renewing for name in terms.keys() - down)
 
 
 def _lost(events: list[Document]) -> frozenset[str]:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks.campaign import judge
+from benchmarks.random_scenario import random_trial
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -26,3 +27,7 @@ def test_a_robot_that_stopped_at_the_edge_of_a_dead_teammates_disc_gets_round_it
     verdict = judge(881, seconds=70)
     assert verdict.deaths
     assert verdict.arrived
+
+
+def test_a_floor_with_no_room_left_for_a_robot_is_widened():
+    assert len(random_trial(40288).scenario.robots) == 19
