@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from safe_dist_cbf.controller.nominal.intent import Mode
-from safe_dist_cbf.controller.nominal.path import Disc
+from safe_dist_cbf.controller.nominal.path import LAST_RESORT, Disc
 from safe_dist_cbf.controller.nominal.planner import Planner
 from safe_dist_cbf.controller.nominal.route import Route
 from safe_dist_cbf.controller.nominal.traffic import Teammate
@@ -12,13 +12,11 @@ from safe_dist_cbf.controller.nominal.traffic import Teammate
 _SECONDS_BETWEEN_SEARCHES = 1.0
 _MOST_PARKED = 24
 _MOST_REMEMBERED = 80
-_LAST_RESORT = 1e3
-"""The toll, in m, of what will not move. A route runs into it only if there is no other."""
 
 # In sizes of the robot.
 _PARKED_TOLL = 8
-_ASKING_DISTANCE = 5
-_BARRED_DISTANCE = 16
+_ASKING_DISTANCE = 2.5
+_BARRED_DISTANCE = 14
 _LOOK = 2
 
 
@@ -48,27 +46,32 @@ class Journey:
         known, size = self._remembered, self._space.size
         for centre, radius in obstacles:
             if (key := (round(centre.real / size), round(centre.imag / size))) not in known:
-                known[key], self._outdated = Disc(centre, radius + size / 4, _LAST_RESORT), True
+                known[key], self._outdated = Disc(centre, radius + size / 4, LAST_RESORT), True
         for key in list(known)[:-_MOST_REMEMBERED]:
             del known[key]
 
     def update(self, now: float, position: complex, teammates: list[Teammate]) -> None:
         discs = self._discs(position, teammates)
-        fixed = {i: disc.radius for i, disc in discs.items() if disc.toll == _LAST_RESORT}
+        fixed = {i: disc.radius for i, disc in discs.items() if disc.toll == LAST_RESORT}
         avoided = [disc for index, disc in discs.items() if index not in self._entered]
         if now >= self._next_look or abs(position - self._looked_from) > _LOOK * self._space.size:
             self._next_look, self._looked_from = now + _SECONDS_BETWEEN_SEARCHES, position
             obstacles = [*avoided, *self._remembered.values()]
             self._outdated |= not self.route.straighten(position, self._space, obstacles)
         failed = any(self._runs_into(disc, position) for disc in avoided)
+        failed |= any(
+            each.gap(corner) > 0.0
+            for each in self._planner.ranges
+            for corner in self.route.corners[:-1]
+        )
         # The disc of a robot found standing swells while its witnesses are out of touch.
         shrunk = any(fixed.get(i, 0.0) < 0.9 * radius for i, radius in self._fixed.items())
         changed = self._outdated or shrunk or (fixed.keys() - self._fixed) & self._entered
-        if (failed or changed) and now >= self._next_search:
+        if (failed or changed or self.barred_by) and now >= self._next_search:
             self._next_search, self._fixed = now + _SECONDS_BETWEEN_SEARCHES, fixed
             self._search(position, discs)
         ahead = {
-            index: abs(discs[index].centre - position) / self._space.size
+            index: discs[index].gap(position) / self._space.size
             for index in self._entered & discs.keys()
             if self._runs_into(discs[index], position)
         }
@@ -113,7 +116,7 @@ class Journey:
         parked = [each for each in teammates if each.mode in (Mode.PARKED, Mode.WAITING)]
         parked.sort(key=lambda each: abs(each.position - position))
         tolls = [(each, _PARKED_TOLL * self._space.size) for each in parked[:_MOST_PARKED]]
-        tolls += [(each, _LAST_RESORT) for each in teammates if each.mode == Mode.FIXED]
+        tolls += [(each, LAST_RESORT) for each in teammates if each.mode == Mode.FIXED]
         return {
             peer.index: Disc(there, min(separation, 0.99 * abs(self._goal - there)), toll)
             for (peer, there, _, _, separation), toll in tolls

@@ -133,7 +133,7 @@ class Navigator:
     ) -> None:
         """`target` is where the task's own velocity leads."""
         traffic, right_of_way, tolerance = self._traffic, self._right_of_way, self._task.tolerance
-        teammates = traffic.look(now, position)
+        teammates, self._planner.ranges = traffic.look(now, position), traffic.ranges()
         # Only a task that makes for the goal can be given another way there.
         if abs(target - goal) <= tolerance / 2 + 1e-6:
             journey = self._journey = self._journey or Journey(self._planner, goal, tolerance)

@@ -8,6 +8,9 @@ import numpy as np
 
 Points = np.ndarray | complex
 
+LAST_RESORT = 1e3
+"""The toll, in m, of what will not move. A route runs into it only if there is no other."""
+
 _TINY = 1e-9
 
 
@@ -17,6 +20,9 @@ class Disc(NamedTuple):
     centre: complex
     radius: float
     toll: float
+
+    def gap(self, point: complex) -> float:
+        return abs(point - self.centre) - self.radius
 
     def is_entered(self, start: complex, end: complex) -> bool:
         """Whether a straight move leads into the disc, or further in. Leaving it is free."""

@@ -73,7 +73,7 @@ class Roadmap:
         near = near[gaps[near].argsort(kind="stable")[:12]]
         return np.asarray(near[self._space.are_clear(point, self.nodes[near], 0.0)])
 
-    def search(self, start: complex, discs: Iterable[Disc]) -> Tree | None:
+    def search(self, start: complex, discs: Iterable[Disc], ranges: Iterable[Disc]) -> Tree | None:
         """Dijkstra's tree from `start`, or None if no node is in sight of it."""
         from scipy.sparse import csgraph, csr_matrix
 
@@ -85,6 +85,9 @@ class Roadmap:
         for disc in discs:
             costs[self._edges_into(disc)] += disc.toll
             tolls[enters(disc.centre, disc.radius, start, self.nodes[roots])] += disc.toll
+        for centre, radius, toll in ranges:
+            beyond = np.maximum(abs(self.nodes - centre) - radius, 0.0)
+            costs += toll * np.maximum(beyond[graph.indices] - beyond[self._sources], 0.0)
         root = roots[tolls.argmin()]
         tolled = csr_matrix((costs, graph.indices, graph.indptr), shape=graph.shape)
         return Tree(self.nodes, *csgraph.dijkstra(tolled, indices=root, return_predecessors=True))

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from safe_dist_cbf.controller.network import promise
 from safe_dist_cbf.controller.network.peer import Peer
 from safe_dist_cbf.controller.network.roster import SLOWEST_BEACON, Roster
 from safe_dist_cbf.controller.nominal.floor import FreeSpace, size_of
 from safe_dist_cbf.controller.nominal.intent import Announcement, Intent, IntentSection, Mode
-from safe_dist_cbf.controller.nominal.path import Path, Stations
+from safe_dist_cbf.controller.nominal.path import Disc, Path, Stations
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models.robot import Robot
 
@@ -18,6 +19,9 @@ _STANDING = Intent(Mode.FIXED)
 _SIGHT = 30
 """In sizes of the robot."""
 _BRIEF_STOP = 1.0
+_SMOOTHING = 0.1
+_OUT_OF_RANGE = 30.0
+"""What a route pays for each metre that it leads out of a link's range."""
 _CLAIM_LIFE = 1.5 * SLOWEST_BEACON
 _CLAIMS = frozenset(mode for mode in Mode if mode >= Mode.CLAIMING)
 
@@ -90,6 +94,8 @@ class Traffic:
         self._sight = _SIGHT * size_of(robot)
         self._links: dict[int, tuple[Peer, IntentSection, float, float]] = {}
         self._fixed_since: dict[int, float] = {}
+        self._ages: dict[int, float] = {}
+        self._tick = 1 / team.rate
         apart = [barrier for barrier in team.pair_barriers if barrier.side > 0]
         for index, peer in roster.peers.items() if apart else ():
             limit = max(barrier.limit(robot, peer.robot) for barrier in apart)
@@ -97,6 +103,12 @@ class Traffic:
             section = IntentSection(self._own)
             peer.sections.append(section)
             self._links[index] = peer, section, limit, limit + gap
+        self._ranges = [
+            (peer, barrier.limit(robot, peer.robot) - robot.pose_error - peer.robot.pose_error)
+            for index, peer in roster.peers.items()
+            for barrier in team.barriers_between(self._me, index)
+            if barrier.side < 0
+        ]
         self.widest = max((link[3] for link in self._links.values()), default=0.0)
         """The greatest separation from any teammate."""
 
@@ -116,9 +128,28 @@ class Traffic:
                     fixed_since[peer.index] = since = self._fixed_since.get(peer.index, now)
                     if peer.arrived_at < since + _BRIEF_STOP:
                         continue
-                seen.append(Teammate(peer, there, mode, limit, separation))
+                theirs, ours = self._doubts(peer)
+                separation += max(theirs, ours)
+                seen.append(Teammate(peer, there, mode, limit + theirs, separation))
         self._fixed_since = fixed_since
         return seen
+
+    def ranges(self) -> list[Disc]:
+        """The discs in which links to teammates keep this robot."""
+        return [
+            Disc(complex(peer.x, peer.y), limit - max(self._doubts(peer)), _OUT_OF_RANGE)
+            for peer, limit in self._ranges
+        ]
+
+    def _doubts(self, peer: Peer) -> tuple[float, float]:
+        """The metres that the teammate, and this robot, could go from rest before the other knew.
+
+        Each keeps that far from the other, so on a slow network they need more room to pass.
+        """
+        age = peer.arrived_at - peer.heard_at + self._tick if peer.settled else self._tick
+        mean = self._ages.get(peer.index, age)
+        self._ages[peer.index] = mean = mean + _SMOOTHING * (age - mean)
+        return promise.reach(peer.robot, 0.0, mean), promise.reach(self._robot, 0.0, mean)
 
     def claims(self, teammates: list[Teammate], position: complex) -> Iterator[Claim]:
         """Those that could reach this robot, and are not made on its own behalf."""
