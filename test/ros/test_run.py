@@ -76,10 +76,14 @@ def test_the_team_finishes_after_a_controller_is_killed_in_mid_crossing(
 def test_any_end_sends_zero_last_and_leaves_no_process(
     victim, number, complaint, start, domain, lab, tmp_path
 ):
+    from nav_msgs.msg import Odometry
+
     out = tmp_path / "out"
+    poses = lab.listen(Odometry, "/a/odom")
     scenario = write_scenario(tmp_path, {"a": ([0, 0], [99, 0]), "b": ([0, 9], [99, 9])})
     run = start("run", scenario, "--out", out, "--no-report", "--domain", domain)
     lab.await_state("active", "a", "b")
+    wait_for(lambda: poses and poses[-1].pose.pose.position.x > 0.5)  # It speeds up by a ramp.
     if victim == "run":
         run.signal(number)
     else:
