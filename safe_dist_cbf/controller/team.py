@@ -148,8 +148,8 @@ class Team:
         """The gain in use: the barrier's own, lowered where a held command could outrun it.
 
         One robot's hold is survived when gain x hold <= 1. The holds of a pair overlap, which
-        takes gain x hold <= 1/e (docs/safety.md). `hold` is the longest among the robots
-        concerned, and by default in the team.
+        takes gain x hold <= 1/e. `hold` is the longest among the robots concerned, and by default
+        in the team.
         """
         hold = self.hold if hold is None else hold
         default = _DEFAULT_TEAM_GAIN if isinstance(barrier, TeamBarrier) else DEFAULT_GAIN

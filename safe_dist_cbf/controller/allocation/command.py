@@ -34,12 +34,12 @@ class Driver:
     def propose(
         self, heading: float, nominal: Vector, request: Twist | None, rows: Sequence[Row]
     ) -> Proposal:
-        if request is not None:
-            unchanged = self._follow(heading, Solution(nominal, {}), nominal, request, rows)
-            if self._kinematics.steering_angle and math.dist(unchanged.twist, request) < 1e-12:
-                return unchanged
         wide = rows
         if angle := self._kinematics.steering_angle:
+            if request is not None:  # Aiming wide must not bend a request that keeps every row.
+                unchanged = self._follow(heading, Solution(nominal, {}), nominal, request, rows)
+                if math.dist(unchanged.twist, request) < 1e-12:
+                    return unchanged
             wide = [row.widened(angle) for row in rows]
         solution = _solve(nominal, wide, self.speed_limit)
         return self._follow(heading, solution, nominal, request, rows)
@@ -71,16 +71,17 @@ class Driver:
 def _solve(nominal: Vector, rows: Sequence[Row], speed_limit: float) -> Solution:
     """Leave out the rows of things that the velocity misses, until it misses all of those."""
     missed = _missed(nominal, rows, [i for i, row in enumerate(rows) if row.subtends < math.pi])
-    while True:
+    while missed:
         kept = list(rows)
         for index in missed:
             kept[index] = _SLACK
         solution = local_qp.solve(nominal, kept, speed_limit)
-        if not (missed and solution.multipliers):
+        if not solution.multipliers:
             return solution
         if (still_missed := _missed(solution.velocity, rows, missed)) == missed:
             return solution
         missed = still_missed
+    return local_qp.solve(nominal, rows, speed_limit)
 
 
 def _missed(velocity: Vector, rows: Sequence[Row], among: Sequence[int]) -> list[int]:

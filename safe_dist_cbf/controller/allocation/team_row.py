@@ -99,8 +99,8 @@ class TeamRow:
             bound = min(allowed / steepest, constraints.speed_within(ledger.hazard().clearance))
             if bound < 0.0 and not constraints.may_push:
                 bound, self._deficit = 0.0, -bound
-        row = Row(math.atan2(a_y, a_x), subtended(bend, slope), bound, ledger.barrier.name)
-        self._row = constraints.add(row._replace(solid=ledger.barrier.solid))
+        cone, barrier = (math.atan2(a_y, a_x), subtended(bend, slope)), ledger.barrier
+        self._row = constraints.add(Row(*cone, bound, barrier.name, barrier.solid))
 
     def take_multiplier(self, multipliers: dict[int, float]) -> None:
         """A robot that is not to be pushed adds what its row lacks, so that y does not wind up."""

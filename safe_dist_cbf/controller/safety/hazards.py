@@ -129,25 +129,27 @@ class Surface(Hazard):
         self.slope, self.curvature = math.hypot(gradient_x, gradient_y), curvature
         self.bearing = math.atan2(-gradient_y, -gradient_x)
         self.half_angle = subtended(curvature * error, self.slope)
-        least, steepest = self.least(error), self.slope + curvature * error
+        least = least_within(error, value, self.slope, curvature)
+        steepest = self.slope + curvature * error
         self.outside = 2 * value - least < 0.0
         if least > 0.0:
             self.clearance = _longest_step(steepest, self.bends, least)
         else:
             self.clearance = least / (steepest or GUARD)
 
-    def least(self, distance: float) -> float:
-        """A lower bound on h within `distance` of where it was evaluated."""
-        return self._value - distance * (self.slope + self.curvature * distance / 2) - GUARD
-
     def free_length(self, sector: StoppingSet) -> float:
         error = self._error + sector.drift
-        least = self.least(error)
+        least = least_within(error, self._value, self.slope, self.curvature)
         if least < 0.0 and sector.drift:
             return self.clearance
         descent = self.slope * math.cos(max(sector.angle_to(self.bearing), 0.0))
         length = _longest_step(descent + self.curvature * error, self.bends, max(least, 0.0))
         return max(length, self.clearance)
+
+
+def least_within(distance: float, value: float, slope: float, curvature: float) -> float:
+    """A lower bound on h within `distance` of a point where it has this value and slope."""
+    return value - distance * (slope + curvature * distance / 2) - GUARD
 
 
 def _ray_to_disc(along: float, across: float, radius: float) -> float:

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from safe_dist_cbf.barriers.base import Face, TeamBarrier
 from safe_dist_cbf.controller.events import Packet
 from safe_dist_cbf.controller.network.peer import Peer
-from safe_dist_cbf.controller.safety.hazards import GUARD, Surface
+from safe_dist_cbf.controller.safety.hazards import GUARD, Surface, least_within
 from safe_dist_cbf.controller.sensing.motion import Motion
 from safe_dist_cbf.controller.status import NotFiniteError
 from safe_dist_cbf.controller.team import Team
@@ -125,5 +125,4 @@ class Ledger:
 
     def _least_part(self, distance: float) -> float:
         _, gradient_x, gradient_y, curvature = self.load
-        slope = math.hypot(gradient_x, gradient_y)
-        return self._value - distance * (slope + curvature * distance / 2) - GUARD
+        return least_within(distance, self._value, math.hypot(gradient_x, gradient_y), curvature)
