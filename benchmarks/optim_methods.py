@@ -1,4 +1,4 @@
-"""The comparison in docs/optimization.md: python -m benchmarks.optim_methods [EXAMPLE...]"""
+"""Each method on each example: python -m benchmarks.optim_methods [EXAMPLE...]"""
 
 import sys
 import time

@@ -25,7 +25,10 @@ _PLAN_PERIOD = 0.1
 
 
 class Settings(NamedTuple):
-    """`padding` (m) is added to each radius. Horizons are in seconds, and `noise` in m/s."""
+    """`padding` (m) is added to each radius. Horizons are in seconds, and `noise` in m/s.
+
+    The horizon was the best of those tried, on other seeds than the ones reported.
+    """
 
     padding: float
     horizon: float = 5.0
