@@ -4,6 +4,7 @@ import pytest
 from core.kit import scenario_of
 
 from benchmarks.outcome import outcome_of
+from benchmarks.rooms import box
 from safe_dist_cbf.controller.nominal.floor import FreeSpace, floor_of
 from safe_dist_cbf.controller.nominal.path import LAST_RESORT, Disc
 from safe_dist_cbf.controller.nominal.planner import Planner
@@ -40,3 +41,15 @@ def test_a_robot_takes_the_longer_way_round_when_the_shorter_is_out_of_range():
     post = {"type": "obstacle", "center": [0, 1.35], "radius": 0.55}
     barriers = [{"type": "collision"}, {"type": "connectivity", "range": 1.9}, post]
     assert arrives(((-1, 1.5), (1, 1.5)), parked(0, 0), barriers=barriers, graph="line")
+
+
+@pytest.mark.parametrize("model", ["holonomic", "differential"])
+def test_two_robots_take_turns_in_a_lane_between_a_fence_and_retired_teammates(model):
+    journeys = ((-1.5, 0.2), (1.5, 0)), ((1.5, 0.2), (-1.5, 0))
+    assert arrives(
+        *journeys,
+        *(parked(x, -0.15) for x in (-0.5, 0, 0.5)),
+        defaults={"model": model, "max_turn_rate": 3},
+        barriers=[{"type": "collision"}, {"type": "keep_in", "polygon": box(2.5, 0.45)[:4]}],
+        faults=SLOW | {"events": [{"at": 0.1, "retire": name} for name in "cde"]},
+    )

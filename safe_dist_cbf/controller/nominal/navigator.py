@@ -156,15 +156,17 @@ class Navigator:
     def _is_held_up(self, now: float, position: complex, teammates: list[Teammate]) -> bool:
         if self._journey and self._journey.must_ask:
             return True
-        if now - self._blocked_at > self._manoeuvre:
+        insists = self._right_of_way.intent.mode == Mode.INSISTING
+        blocked = now - self._blocked_at <= self._manoeuvre
+        if not (insists or blocked):
             return False
-        patience = _PATIENCE
-        if not self._right_of_way.is_queued:
-            # In the open, a crowd sorts itself out sooner than by taking turns.
-            driving = [each for each in teammates if each.mode == Mode.DRIVING]
-            crowd = sum(abs(each.position - position) < 4 * each.separation for each in driving)
-            patience *= min(max(crowd, 1), 4)
-        return self._stalled_for > patience * self._manoeuvre
+        # In the open, a crowd sorts itself out sooner than by taking turns.
+        driving = [each for each in teammates if each.mode == Mode.DRIVING]
+        crowd = sum(abs(each.position - position) < 4 * each.separation for each in driving)
+        if insists and not crowd and self._traffic.is_given_way(teammates):
+            return True  # Until it is past them, or they would come back and block it again.
+        patience = _PATIENCE * (1 if self._right_of_way.is_queued else min(max(crowd, 1), 4))
+        return blocked and self._stalled_for > patience * self._manoeuvre
 
     def _passing_turn(self, position: complex, teammates: list[Teammate]) -> float:
         if self._journey is None or self._right_of_way.intent.mode != Mode.DRIVING:

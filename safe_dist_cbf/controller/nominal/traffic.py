@@ -10,12 +10,18 @@ from safe_dist_cbf.controller.network import promise
 from safe_dist_cbf.controller.network.peer import Peer
 from safe_dist_cbf.controller.network.roster import SLOWEST_BEACON, Roster
 from safe_dist_cbf.controller.nominal.floor import FreeSpace, size_of
-from safe_dist_cbf.controller.nominal.intent import Announcement, Intent, IntentSection, Mode
+from safe_dist_cbf.controller.nominal.intent import (
+    STANDING,
+    Announcement,
+    Intent,
+    IntentSection,
+    Mode,
+)
 from safe_dist_cbf.controller.nominal.path import Disc, Path, Stations
 from safe_dist_cbf.controller.team import Team
 from safe_dist_cbf.models.robot import Robot
 
-_STANDING = Intent(Mode.FIXED)
+_FIXED = Intent(Mode.FIXED)
 _SIGHT = 30
 """In sizes of the robot."""
 _BRIEF_STOP = 1.0
@@ -53,6 +59,8 @@ class Claim(NamedTuple):
     holder: Teammate
     intent: Intent
     path: Path
+    bystanders: list[Teammate]
+    """Those that stand, and so narrow the holder's way as walls do."""
 
     @property
     def is_urgent(self) -> bool:
@@ -82,6 +90,8 @@ class Claim(NamedTuple):
         across = self.path.nearest(points).points - points
         beside = points + across * (self.holder.separation / np.maximum(abs(across), 1e-9))
         room = space.clearances(np.array([beside, (points + beside) / 2])).min(axis=0)
+        for each in self.bystanders:
+            room = np.minimum(room, abs(beside - each.position) - each.limit)
         return np.asarray((abs(across) > space.size / 2) & (room > 0.02))
 
 
@@ -165,7 +175,16 @@ class Traffic:
                     continue
                 rank = self._links[intent.about][1].intent.rank
                 priority = Priority(rank, intent.about, abs(leader.position - holder.position))
-            yield Claim(priority, holder, intent, Path([holder.position, *intent.corners]))
+            path = Path([holder.position, *intent.corners])
+            bystanders = [e for e in teammates if e.mode in STANDING and e is not holder]
+            yield Claim(priority, holder, intent, path, bystanders)
+
+    def is_given_way(self, teammates: list[Teammate]) -> bool:
+        """Whether one of them is keeping out of this robot's way."""
+        return any(
+            each.mode >= Mode.RETREATING and self._links[each.peer.index][1].about == self._me
+            for each in teammates
+        )
 
     def courses(
         self, teammates: list[Teammate], position: complex
@@ -189,8 +208,8 @@ class Traffic:
 
     def stand(self) -> None:
         """Withdraw any claim, and say that this robot will not make room."""
-        if self._own.intent != _STANDING:
-            self._own.say(_STANDING)
+        if self._own.intent != _FIXED:
+            self._own.say(_FIXED)
 
     def name_if_blocked_by_me(self, index: int) -> str:
         """That teammate's name if it says that this robot blocks it, or blocks one that does."""
