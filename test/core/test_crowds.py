@@ -53,3 +53,9 @@ def test_two_robots_take_turns_in_a_lane_between_a_fence_and_retired_teammates(m
         barriers=[{"type": "collision"}, {"type": "keep_in", "polygon": box(2.5, 0.45)[:4]}],
         faults=SLOW | {"events": [{"at": 0.1, "retire": name} for name in "cde"]},
     )
+
+
+def test_a_robot_pinned_against_a_post_asks_the_teammate_behind_it_for_room():
+    post = {"type": "obstacle", "center": [0, 0.41], "radius": 0.3}
+    journeys = ((0, 0), (0, 1.2)), parked(0, -0.4)
+    assert arrives(*journeys, barriers=[{"type": "collision"}, post], faults=SLOW)

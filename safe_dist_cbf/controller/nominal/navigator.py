@@ -52,7 +52,7 @@ class Navigator:
         self._progress = Progress(space.size / 2)
         self._next_survey = self._blocked_at = -math.inf
         self._routed = space.floor.names
-        self.to_go = math.inf
+        self.to_go, self._blocker = math.inf, -1
         self.start_afresh()
 
     def start_afresh(self) -> None:
@@ -114,7 +114,9 @@ class Navigator:
             self._surveys, self._next_survey = False, now + self._manoeuvre
         if self._stalled_for < self._manoeuvre:
             return
-        if self._unstick.is_turning or feedback.teammate_in_the_way():
+        blocker = feedback.teammate_in_the_way()
+        self._blocker = blocker.index if blocker else -1
+        if self._unstick.is_turning or blocker:
             self._blocked_at = now
         solids = {each.subject for each in feedback.gate.hazards if each.barrier.solid}
         self._surveys = now >= self._next_survey and not solids <= self._space.floor.names
@@ -146,7 +148,7 @@ class Navigator:
             self._progress.forget()
         self._stalled_for = self._progress.stalled_for(now, self.to_go)
         held_up = self._is_held_up(now, position, teammates)
-        need = Need(time, position, route, parked, self._stalled_for, held_up)
+        need = Need(time, position, route, parked, self._stalled_for, held_up, self._blocker)
         right_of_way.update(need, teammates, list(traffic.claims(teammates, position)))
         traffic.announce(right_of_way.intent, position)
         self._unstick.passing = self._passing_turn(position, teammates)

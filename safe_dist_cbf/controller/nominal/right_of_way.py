@@ -29,12 +29,16 @@ _MOUTH = 3
 _CLEAR = 5
 
 # In manoeuvres.
+_PINNED = 3
 _GIVING_UP = 5
 _CONVOY = 8
 
 
 class Need(NamedTuple):
-    """`time` is the team's. `held_up` says that a teammate is in the way, and must be asked."""
+    """`time` is the team's. `held_up` says that a teammate is in the way, and must be asked.
+
+    `blocker` is the index of the teammate that holds the robot back the most, or -1.
+    """
 
     time: float
     position: complex
@@ -42,6 +46,7 @@ class Need(NamedTuple):
     parked: bool
     stalled_for: float
     held_up: bool
+    blocker: int
 
     @property
     def path(self) -> Path:
@@ -136,7 +141,10 @@ class RightOfWay:
         length = max((passage.exit if passage else 0.0) + _MOUTH * size, insists * _APPROACH * size)
         mode = Mode.INSISTING if insists else Mode.CLAIMING if passage or inside else Mode.DRIVING
         rank = self._ticket - in_favour * _HEAD_START
-        return Intent(mode, -1, rank, length, need.route.corners[:CORNERS])
+        pinned = insists and need.stalled_for > _PINNED * self._manoeuvre
+        return Intent(
+            mode, need.blocker if pinned else -1, rank, length, need.route.corners[:CORNERS]
+        )
 
     def _next_passage(self, need: Need) -> Passage | None:
         if need.parked or self._space.is_open or not self._separation:

@@ -61,6 +61,8 @@ class Claim(NamedTuple):
     path: Path
     bystanders: list[Teammate]
     """Those that stand, and so narrow the holder's way as walls do."""
+    names_me: bool
+    """The holder is pinned by this robot, which is then in the way even from behind."""
 
     @property
     def is_urgent(self) -> bool:
@@ -76,14 +78,14 @@ class Claim(NamedTuple):
         """Whether a robot at each point is in the way. One behind the holder is not."""
         _, _, _, limit, separation = self.holder
         width = separation if self.is_urgent else (limit + separation) / 2
-        ahead = (nearest.along > 0.0) & (nearest.along < self.intent.length + width)
+        ahead = self._is_ahead(nearest) & (nearest.along < self.intent.length + width)
         return np.asarray(ahead & (abs(points - nearest.points) < width))
 
     def overlaps(self, points: np.ndarray) -> np.ndarray:
         """By how many metres a robot at each point is too near to any part of the path."""
         nearest = self.path.nearest(points)
         overlaps = self.holder.separation - abs(points - nearest.points)
-        return np.where(nearest.along > 0.0, overlaps, -math.inf)
+        return np.where(self._is_ahead(nearest), overlaps, -math.inf)
 
     def can_pass(self, points: np.ndarray, space: FreeSpace) -> np.ndarray:
         """Whether the holder could swerve round a robot that has pulled over to each point."""
@@ -93,6 +95,9 @@ class Claim(NamedTuple):
         for each in self.bystanders:
             room = np.minimum(room, abs(beside - each.position) - each.limit)
         return np.asarray((abs(across) > space.size / 2) & (room > 0.02))
+
+    def _is_ahead(self, nearest: Stations) -> np.ndarray:
+        return np.asarray((nearest.along > 0.0) | self.names_me)
 
 
 class Traffic:
@@ -177,7 +182,10 @@ class Traffic:
                 priority = Priority(rank, intent.about, abs(leader.position - holder.position))
             path = Path([holder.position, *intent.corners])
             bystanders = [e for e in teammates if e.mode in STANDING and e is not holder]
-            yield Claim(priority, holder, intent, path, bystanders)
+            if names_me := intent.mode == Mode.INSISTING and intent.about == self._me:
+                further = abs(holder.position - position) + size_of(self._robot) / 2
+                holder = holder._replace(separation=max(holder.separation, further))
+            yield Claim(priority, holder, intent, path, bystanders, names_me)
 
     def is_given_way(self, teammates: list[Teammate]) -> bool:
         """Whether one of them is keeping out of this robot's way."""
