@@ -18,13 +18,14 @@ from safe_dist_cbf.analysis.metrics.truth import TOLERANCE
 from safe_dist_cbf.controller.status import State
 from safe_dist_cbf.sim.simulator import simulate
 
-ARRIVAL_TARGET, ARRIVAL_TARGET_WITH_DEATHS = 0.99, 0.98
+ARRIVAL_TARGET, ARRIVAL_TARGET_WITH_DEATHS = 0.995, 0.98
 
 
 class Verdict(NamedTuple):
     """`safe` also asks that no robot was outside a disc in which it was found standing.
 
-    `arrived` leaves out the dead, and the `covered` robots whose goals lie under their discs.
+    `arrived` leaves out the dead, and the `covered` robots whose goals lie under their discs or
+    under a retired robot's body.
     """
 
     seed: int
@@ -50,7 +51,7 @@ def judge(seed: int, seconds: float = math.inf, lasers: bool = False) -> Verdict
         for robot, pose in zip(scenario.robots, outcome.last.poses, strict=True)
         if robot.name not in gone and not scenario.has_arrived(robot, pose)
     ]
-    covered = sum(wrecks.cover(robot, lost) for robot in away)
+    covered = sum(wrecks.cover(robot, lost) or wrecks.bury(robot, outcome.last) for robot in away)
     return Verdict(
         seed,
         outcome.safe and wrecks.least_slack >= -TOLERANCE,
@@ -82,13 +83,13 @@ def run_campaign(seeds: list[int], lasers: bool, pool: ProcessPoolExecutor) -> b
     )
     on_target = _arrivals("with no lasting death", whole) >= ARRIVAL_TARGET
     on_target &= _arrivals("with deaths", bereaved) >= ARRIVAL_TARGET_WITH_DEATHS
-    print(f"runs that left a goal covered: {sum(bool(each.covered) for each in bereaved)}")
     return not unsafe and not infeasible and on_target
 
 
 def _arrivals(title: str, due: list[Verdict]) -> float:
     arrived = sum(each.arrived for each in due)
     print(f"arrived, {title}: {arrived} of the {len(due)} that should")
+    print(f"  of those, with a goal left covered: {sum(e.arrived and e.covered > 0 for e in due)}")
     return arrived / len(due) if due else 1.0
 
 

@@ -38,6 +38,16 @@ class Wrecks:
             if frame.time > busy_at + _SETTLING_TIME:
                 return
 
+    def bury(self, robot: Robot, frame: Frame) -> bool:
+        """Whether `robot` would touch a retired one wherever it counts as arrived."""
+        scenario = self._scenario
+        for other, pose in zip(scenario.robots, frame.poses, strict=True):
+            contact = sum(each.radius + each.pose_error for each in (robot, other))
+            farthest = math.dist(robot.goal, pose[:2]) + scenario.task.tolerance
+            if other.name in frame.retired and farthest < contact:
+                return True
+        return False
+
     def cover(self, robot: Robot, dead: Collection[str]) -> bool:
         """Whether `robot` at its goal would overlap a disc, of at most 3 s of travel, or nearly."""
         for name in dead:

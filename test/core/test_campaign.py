@@ -4,9 +4,12 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
+from core.kit import scenario_of
 
 from benchmarks.campaign import judge
 from benchmarks.random_scenario import random_trial
+from benchmarks.wrecks import Wrecks
+from safe_dist_cbf.sim.simulator import Frame
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -31,3 +34,11 @@ def test_a_robot_that_stopped_at_the_edge_of_a_dead_teammates_disc_gets_round_it
 
 def test_a_floor_with_no_room_left_for_a_robot_is_widened():
     assert len(random_trial(40288).scenario.robots) == 19
+
+
+@pytest.mark.parametrize(("goal", "buried"), [(0.1, True), (0.17, False)])
+def test_a_retired_robot_excuses_only_a_goal_that_cannot_be_reached(goal, buried):
+    scenario = scenario_of(((1, 0), (goal, 0)), ((0, 0), (2, 0)))
+    frame = Frame(0.0, [robot.start for robot in scenario.robots], [], frozenset("b"))
+    assert Wrecks(scenario).bury(scenario.robots[0], frame) == buried
+    assert not Wrecks(scenario).bury(scenario.robots[0], frame._replace(retired=frozenset()))
