@@ -3,6 +3,7 @@
 import pytest
 from core.kit import scenario_of
 
+from benchmarks.campaign import judge
 from benchmarks.outcome import outcome_of
 from benchmarks.rooms import box
 from safe_dist_cbf.controller.nominal.floor import FreeSpace, floor_of
@@ -59,3 +60,9 @@ def test_a_robot_pinned_against_a_post_asks_the_teammate_behind_it_for_room():
     post = {"type": "obstacle", "center": [0, 0.41], "radius": 0.3}
     journeys = ((0, 0), (0, 1.2)), parked(0, -0.4)
     assert arrives(*journeys, barriers=[{"type": "collision"}, post], faults=SLOW)
+
+
+def test_unused_budget_crosses_a_chain_whose_multipliers_flicker_with_noise():
+    """Ten robots share a `spread`, with 50% loss. The budget that is left lies five links away."""
+    verdict = judge(500036)
+    assert (verdict.should_arrive, verdict.safe, verdict.arrived) == (True, True, True)

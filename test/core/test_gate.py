@@ -78,19 +78,21 @@ def test_a_sluggish_base_rests_close_to_things_and_takes_a_narrow_door(base):
 
 @pytest.mark.parametrize(("law", "most"), [("sign", 1.10), ("edge", 1.05)])
 def test_the_demo_runs_at_the_central_optimum_with_no_help(law, most):
-    starved, relieved = Relief.starved, []
+    relieved = []
 
-    def watched(relief, now, links):
-        found = starved(relief, now, links)
-        relieved.extend(found)
-        return found
+    def watched(method):
+        def call(*arguments):
+            relieved.append(method(*arguments))
+            return relieved[-1]
 
-    with patch.object(Relief, "starved", watched):
+        return patch.object(Relief, method.__name__, call)
+
+    with watched(Relief.starved), watched(Relief.surplus):
         result = formation.measure(f"coordination.law={law}")
     assert result.cost_ratio <= most
     assert result.spread < 0.1
     assert result.arrival_time <= 36
-    assert not relieved
+    assert not any(relieved)
 
 
 def test_a_request_that_is_too_fast_keeps_its_arc():

@@ -3,6 +3,7 @@
 They converge with the square of the graph's Laplacian. This is part of `unstick`.
 """
 
+import math
 from collections.abc import Sequence
 
 from safe_dist_cbf.controller.allocation.link import Link
@@ -11,6 +12,7 @@ from safe_dist_cbf.controller.network.peer import Peer
 _PATIENCE = 3.0
 _STARVED_RATIO = 2.0
 _RELIEVED_RATIO = 1.1
+_LONG_UNUSED = 10.0
 
 
 class Relief:
@@ -21,7 +23,18 @@ class Relief:
 
     def __init__(self) -> None:
         self._since: dict[int, float] = {}
+        self._needed_at = math.inf
         self.relayed = 0.0
+
+    def surplus(self, now: float, unused: float, lead: float) -> float:
+        """What to hand a poorer neighbour, out of budget that has long lain `unused`.
+
+        At the optimum none is unused while any is short. But under noise, multipliers flicker too
+        much to carry a far robot's need this way.
+        """
+        if not unused or self._needed_at > now:
+            self._needed_at = now
+        return min(max(lead, 0.0), unused) if now - self._needed_at > _LONG_UNUSED else 0.0
 
     def starved(self, now: float, links: Sequence[tuple[Peer, Link]]) -> list[tuple[Peer, Link]]:
         starved, self.relayed = [], 0.0

@@ -81,9 +81,17 @@ class TeamRow:
             for _, link in live:
                 link.y += step
         if self._relief is not None:
-            for peer, link in self._relief.starved(now, live):
-                stiffness = self._link_stiffness(peer, now)
-                link.y += laws.edge_step(link, weight * stiffness) + self._unused / stiffness
+            self._relieve(self._relief, now, weight)
+
+    def _relieve(self, relief: Relief, now: float, weight: float) -> None:
+        """Feed a starved neighbour, and share a surplus with any that has under half as much."""
+        for peer, link in relief.starved(now, self._live):
+            stiffness = self._link_stiffness(peer, now)
+            link.y += laws.edge_step(link, weight * stiffness) + self._unused / stiffness
+        for peer, account, link in self._links:
+            lead = self._gain * (account.balance / 2 - account.peer_balance)
+            if (surplus := relief.surplus(now, self._unused, lead)) and (peer, link) in self._live:
+                link.y += surplus / self._link_stiffness(peer, now)
 
     def constrain(self, constraints: Constraints, nominal: Vector, now: float) -> None:
         ledger, (_, a_x, a_y, curvature) = self._ledger, self._ledger.load
