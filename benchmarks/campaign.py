@@ -1,4 +1,9 @@
-"""Random teams under random faults, judged from their true poses."""
+"""Random teams under random faults, judged from their true poses.
+
+A run should arrive unless its goals lie past a barrier, or deaths block it. The command fails on a
+violation, on a robot outside a disc in which it was found standing, on an infeasible QP, or if too
+few arrive.
+"""
 
 import argparse
 import math

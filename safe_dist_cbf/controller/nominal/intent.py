@@ -71,7 +71,10 @@ class Announcement:
 
 
 class IntentSection:
-    """One link's part of the packet. The teammate's numbers are decoded only when asked for."""
+    """One link's part of the packet: mode, about, rank, length and four corners.
+
+    The teammate's numbers are decoded only when asked for.
+    """
 
     __slots__ = ("_heard", "_own")
     size = 4 + CORNERS
