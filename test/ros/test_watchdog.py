@@ -16,6 +16,7 @@ from rclpy.qos import qos_profile_sensor_data
 from ros.lab import Lab, StandIn
 
 from benchmarks import ros_watchdog
+from safe_dist_cbf.ros.process.plan import Planner
 
 LONER = {"a": ([0, 0], [500, 0])}
 TIMEOUT = 0.5
@@ -97,6 +98,20 @@ def test_a_best_effort_base_is_given_time_to_find_the_watchdog(start, lab, scena
     assert wait_for(lambda: [at for at, speed in heard if speed])[0] > began + 4
     stood_at = base.x
     wait_for(lambda: base.x > stood_at + 0.5)
+
+
+def test_a_node_ends_even_if_dds_never_closes(start, lab, scenario, tmp_path):
+    base, plan = StandIn(lab, "/a", (0, 0)), Planner(str(scenario), [], tmp_path).robot("a")
+    *_, role, settings = next(each for each in plan if each.role == "watchdog").command()
+    program = (
+        "import itertools, runpy, rclpy.node; from safe_dist_cbf.ros.adapters import node; "
+        "rclpy.node.Node.destroy_node = lambda _: any(itertools.repeat(False)); "
+        "node._CLOSING_SECONDS = 1; runpy.run_module('safe_dist_cbf.ros')"
+    )
+    watchdog = start(role, settings, command=[sys.executable, "-c", program]).process
+    wait_for(lambda: base.commands)
+    watchdog.terminate()
+    assert wait_for(watchdog.poll) == -signal.SIGALRM
 
 
 def test_a_plain_discovery_server_client_starts(start, domain, scenario, tmp_path):

@@ -5,6 +5,7 @@ messages are wanted.
 """
 
 import math
+import signal
 import sys
 import time
 from collections.abc import Iterator, Sequence
@@ -25,6 +26,7 @@ from safe_dist_cbf.ros.lifetime import Lifetime
 _SERVICE_PERIOD = 0.2
 _LONGEST_SLEEP = 0.05
 _ROUNDING = 1e-3
+_CLOSING_SECONDS = 10
 
 
 def best_effort(depth: int = 1) -> Any:
@@ -111,9 +113,13 @@ class Node:
         return self
 
     def __exit__(self, *_: object) -> None:
+        # Fast DDS can spin here for ever, holding the GIL, when no starter is left to kill us.
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.alarm(_CLOSING_SECONDS)
         self._wait_sets.clear()
         self.ros.destroy_node()
         rclpy.shutdown()
+        signal.alarm(0)
 
     def inlet(self, message_type: Any, topic: str, qos: Any, *, raw: bool = False) -> Inlet:
         return Inlet(self.ros.create_subscription(message_type, topic, _unused, qos, raw=raw))
