@@ -143,7 +143,7 @@ class Traffic:
                     fixed_since[peer.index] = since = self._fixed_since.get(peer.index, now)
                     if peer.arrived_at < since + _BRIEF_STOP:
                         continue
-                theirs, ours = self._doubts(peer)
+                theirs, ours = self._reaches(peer)
                 separation += max(theirs, ours)
                 seen.append(Teammate(peer, there, mode, limit + theirs, separation))
         self._fixed_since = fixed_since
@@ -152,11 +152,11 @@ class Traffic:
     def ranges(self) -> list[Disc]:
         """The discs in which links to teammates keep this robot."""
         return [
-            Disc(complex(peer.x, peer.y), limit - max(self._doubts(peer)), _OUT_OF_RANGE)
+            Disc(complex(peer.x, peer.y), limit - max(self._reaches(peer)), _OUT_OF_RANGE)
             for peer, limit in self._ranges
         ]
 
-    def _doubts(self, peer: Peer) -> tuple[float, float]:
+    def _reaches(self, peer: Peer) -> tuple[float, float]:
         """The metres that the teammate, and this robot, could go from rest before the other knew.
 
         Each keeps that far from the other, so on a slow network they need more room to pass.
