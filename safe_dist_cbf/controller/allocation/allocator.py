@@ -41,11 +41,11 @@ class Allocator:
 
     def y_and_multipliers(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
         """Of each team barrier, and zero for one that this robot is not in."""
-        rows = self._by_barrier
-        return (
-            tuple([row.y if row else 0.0 for row in rows]),
-            tuple([row.multiplier if row else 0.0 for row in rows]),
-        )
+        y, multipliers = [], []
+        for row in self._by_barrier:
+            y.append(row.y if row else 0.0)
+            multipliers.append(row.multiplier if row else 0.0)
+        return tuple(y), tuple(multipliers)
 
     def adapt(self, now: float, started: bool) -> None:
         if not started:

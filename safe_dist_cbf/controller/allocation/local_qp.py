@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -67,9 +68,15 @@ class HalfPlanes:
         for side in range(_SPEED_SIDES):
             self.add(corner + half * (2 * side + 1), bound, _SPEED_LIMIT)
 
-    def most_broken(self, velocity: Vector, tolerance: float = 0.0) -> Side | None:
-        """The side that `velocity` breaks most, or None if none by more than `tolerance`."""
-        (x, y), worst, most = velocity, None, tolerance
+    def contains(self, x: float, y: float, tolerance: float) -> bool:
+        for normal_x, normal_y, offset in self.sides:
+            if not offset - (normal_x * x + normal_y * y) <= tolerance:
+                return False
+        return True
+
+    def most_broken(self, velocity: Vector) -> Side | None:
+        """The side that `velocity` breaks most, or None if it breaks none."""
+        (x, y), worst, most = velocity, None, 0.0
         for side in self.sides:
             normal_x, normal_y, offset = side
             excess = offset - (normal_x * x + normal_y * y)
@@ -78,7 +85,7 @@ class HalfPlanes:
         return worst
 
     def matrices(self) -> tuple[np.ndarray, np.ndarray]:
-        columns = np.array(self.sides).T
+        columns = np.fromiter(chain(*self.sides), float).reshape(-1, 3).T
         return columns[:2], columns[2]
 
 
@@ -121,7 +128,7 @@ def _on_one_side(nominal: Vector, planes: HalfPlanes, side: Side) -> Solution | 
     (x, y), (normal_x, normal_y, offset) = nominal, side
     multiplier = offset - (normal_x * x + normal_y * y)
     velocity = x + multiplier * normal_x, y + multiplier * normal_y
-    if planes.most_broken(velocity, _LAST_DIGIT):
+    if not planes.contains(*velocity, _LAST_DIGIT):
         return None
     owner = planes.owners[planes.sides.index(side)]
     return Solution(velocity, {} if owner == _SPEED_LIMIT else {owner: multiplier})
@@ -134,11 +141,11 @@ def _in_a_corner(nominal: Vector, planes: HalfPlanes) -> Solution | None:
     except ValueError:
         return None
     x, y = result[0].tolist()
-    if planes.most_broken((x, y), _TOLERANCE):
+    if not planes.contains(x, y, _TOLERANCE):
         return None
     multipliers: dict[int, float] = {}
-    for owner, multiplier in zip(planes.owners, result[4].tolist(), strict=True):
-        if multiplier > 0.0 and owner != _SPEED_LIMIT:
+    for side, multiplier in enumerate(result[4].tolist()):
+        if multiplier > 0.0 and (owner := planes.owners[side]) != _SPEED_LIMIT:
             multipliers[owner] = multipliers.get(owner, 0.0) + multiplier
     return Solution((x, y), multipliers)
 

@@ -28,7 +28,7 @@ class PairRow(Link):
         self._peer, self._settings, self._tick = peer, team.coordination, 1 / team.rate
         self._gain = team.gain(barrier, max(robot.hold, peer.robot.hold))
         self._budget, self.row = 0.0, -1
-        peer.sections.append(self)
+        peer.add_section(self)
 
     def adapt(self, now: float) -> None:
         """Move y by the update law."""
@@ -57,5 +57,6 @@ class PairRow(Link):
         self.row = constraints.keep(hazard, share * self._budget, still=peer.standing)
 
     def take_multiplier(self, multipliers: dict[int, float], speed: float) -> None:
-        # Squeezed between two others, a robot's multipliers grow without bound.
-        self.multiplier = min(multipliers.get(self.row, 0.0), 2.0 * speed)
+        if self.row in multipliers:
+            # Squeezed between two others, a robot's multipliers grow without bound.
+            self.multiplier = min(multipliers[self.row], 2.0 * speed)

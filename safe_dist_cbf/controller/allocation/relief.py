@@ -26,15 +26,15 @@ class Relief:
         self._needed_at = math.inf
         self.relayed = 0.0
 
-    def surplus(self, now: float, unused: float, lead: float) -> float:
-        """What to hand a poorer neighbour, out of budget that has long lain `unused`.
+    def surplus(self, now: float, unused: float) -> float:
+        """The budget that is `unused`, once some has long been. Poorer neighbours may have it.
 
         At the optimum none is unused while any is short. But under noise, multipliers flicker too
         much to carry a far robot's need this way.
         """
         if not unused or self._needed_at > now:
             self._needed_at = now
-        return min(max(lead, 0.0), unused) if now - self._needed_at > _LONG_UNUSED else 0.0
+        return unused if now - self._needed_at > _LONG_UNUSED else 0.0
 
     def starved(self, now: float, links: Sequence[tuple[Peer, Link]]) -> list[tuple[Peer, Link]]:
         starved, self.relayed = [], 0.0

@@ -39,7 +39,7 @@ class TeamRow:
         self._reserve = _RESERVE_SECONDS * split.growth if self._settings.fail_stop else 0.0
         self._links = [(peer, account, Link()) for peer, account in ledger.accounts]
         for peer, _, link in self._links:
-            peer.sections.append(link)
+            peer.add_section(link)
         # Our row of |L|^2, summed. By Gershgorin, steps scaled by it are stable together.
         self._coupling = 2 * sum(
             split.degrees[me] + split.degrees[p.index] for p, _ in ledger.accounts
@@ -88,10 +88,11 @@ class TeamRow:
         for peer, link in relief.starved(now, self._live):
             stiffness = self._link_stiffness(peer, now)
             link.y += laws.edge_step(link, weight * stiffness) + self._unused / stiffness
-        for peer, account, link in self._links:
-            lead = self._gain * (account.balance / 2 - account.peer_balance)
-            if (surplus := relief.surplus(now, self._unused, lead)) and (peer, link) in self._live:
-                link.y += surplus / self._link_stiffness(peer, now)
+        if surplus := relief.surplus(now, self._unused):
+            for peer, account, link in self._links:
+                lead = self._gain * (account.balance / 2 - account.peer_balance)
+                if lead > 0.0 and (peer, link) in self._live:
+                    link.y += min(lead, surplus) / self._link_stiffness(peer, now)
 
     def constrain(self, constraints: Constraints, nominal: Vector, now: float) -> None:
         ledger, (_, a_x, a_y, curvature) = self._ledger, self._ledger.load

@@ -29,6 +29,7 @@ class Peer:
     __slots__ = (
         "_lead",
         "_received",
+        "_sections",
         "_sent",
         "arrived_at",
         "asked_period",
@@ -46,11 +47,11 @@ class Peer:
         "readiness",
         "retired",
         "robot",
-        "sections",
         "seen",
         "settled",
         "speed",
         "started",
+        "tail_at",
         "unheard",
         "wake",
         "wanted",
@@ -60,7 +61,8 @@ class Peer:
 
     def __init__(self, index: int, robot: Robot, linked: bool) -> None:
         self.index, self.robot, self.linked = index, robot, linked
-        self.sections: list[protocol.Section] = []
+        self._sections: list[tuple[protocol.Section, int]] = []
+        self.tail_at = protocol.HEADER_SIZE
         self.speed = robot.max_speed
         self.x, self.y, self.position_bound = robot.start.x, robot.start.y, math.inf
         self.goal: Vector = robot.goal or (self.x, self.y)
@@ -70,6 +72,11 @@ class Peer:
         self._sent = self._received = 0.0
         self.wanted = protocol.UNKNOWN
         self.settled = self.started = self.retired = self.found = self.unheard = False
+
+    def add_section(self, section: protocol.Section) -> None:
+        """Give it the next numbers of every packet. `tail_at` is where the sections end."""
+        self._sections.append((section, self.tail_at))
+        self.tail_at += section.size
 
     @property
     def standing(self) -> bool:
@@ -145,17 +152,15 @@ class Peer:
         sent = packet[protocol.STAMP] - packet[protocol.CLOCK_LEAD]
         self.heard_at, self.arrived_at = sent if sent < now else now, now
         self.due, self.called_at = now + MISSED_BEACONS * self.period, math.inf
-        if packet[protocol.POSITION_BOUND] >= 0.0 and not self.retired:
-            self.x, self.y = packet[protocol.X], packet[protocol.Y]
-            self.position_bound, self.seen = packet[protocol.POSITION_BOUND], self.heard_at
-            self.speed, self.found = max(packet[protocol.SPEED], 0.0), False
+        bound, speed = packet[protocol.POSITION_BOUND], packet[protocol.SPEED]
+        if bound >= 0.0 and not self.retired:
+            self.x, self.y, self.position_bound = packet[protocol.X], packet[protocol.Y], bound
+            self.speed, self.seen, self.found = 0.0 if speed < 0.0 else speed, self.heard_at, False
         self.goal = (packet[protocol.GOAL_X], packet[protocol.GOAL_Y])
         self.readiness = packet[protocol.READINESS]
         self.started = packet[protocol.TIME] != protocol.UNKNOWN
-        at = protocol.HEADER_SIZE
-        for section in self.sections:
+        for section, at in self._sections:
             section.read(packet, at, not self.settled)
-            at += section.size
         self.settled = True
 
     def compose(self, opening: list[float], now: float, period: float) -> list[float]:
@@ -164,6 +169,6 @@ class Peer:
         lead = self._lead + CLOCK_DRIFT * now if self.incarnation else 0.0
         own = [float(self.index), self._sent, self.incarnation, lead, period, protocol.UNKNOWN, 0.0]
         packet = opening + own
-        for section in self.sections:
+        for section, _ in self._sections:
             packet += section.write()
         return packet

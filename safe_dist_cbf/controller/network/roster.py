@@ -55,13 +55,15 @@ class Roster:
     @property
     def is_whole(self) -> bool:
         """Whether the task can count on everyone."""
-        return not (self._retired or any(peer.absent for peer in self.missing))
+        return not (self._retired or (self.missing and any(peer.absent for peer in self.missing)))
 
     def unheard(self) -> Peer | None:
         return next((peer for peer in self.missing if peer.unheard), None) if self.missing else None
 
     def standing(self, now: float) -> tuple[Disc, ...]:
         """Those found standing, each with the disc that holds its body."""
+        if not self.missing:
+            return ()
         found = [peer for peer in self.missing if peer.standing]
         return tuple([Disc(p.robot.name, p.x, p.y, p.robot.radius + p.reach(now)) for p in found])
 
@@ -176,9 +178,11 @@ class Roster:
         """Let each peer sleep for the period that both we and it can do without packets."""
         oldest = 0.0
         for peer in list(self.awake.values()):
-            # Its request fades with age, since the packet that withdrew it may have been lost.
-            asked = max(peer.asked_period, (now - peer.arrived_at) / MISSED_BEACONS)
-            period = min(self._period_asked(peer, now), asked)
+            period = self._period_asked(peer, now)
+            if period > peer.asked_period:
+                # Its request fades with age, since the packet that withdrew it may have been lost.
+                asked = max(peer.asked_period, (now - peer.arrived_at) / MISSED_BEACONS)
+                period = min(period, asked)
             if period > self._tick:
                 peer.wake = now + period
                 heapq.heappush(self._alarms, (peer.wake, peer.index))
@@ -195,8 +199,8 @@ class Roster:
         if (fault := protocol.fault_in(packet, self._fingerprint)) is not None:
             return fault
         peer = self.peers.get(packet[protocol.SENDER])  # type: ignore[call-overload]  # 3.0 finds 3
-        sections = sum([section.size for section in peer.sections]) if peer else 0
-        tail = protocol.tail_of(packet, protocol.HEADER_SIZE + sections, len(self._team.robots))
+        tail_at = peer.tail_at if peer else protocol.HEADER_SIZE
+        tail = protocol.tail_of(packet, tail_at, len(self._team.robots))
         if tail is None:
             return Drop.MALFORMED
         reports, entries = tail

@@ -33,12 +33,11 @@ class _Link:
         return claim.life, claim.radius, echo.life, echo.stamp
 
     def read(self, packet: Packet, at: int, first: bool) -> None:
-        peer, (life, radius, *echo) = self.peer, packet[at : at + self.size]
+        peer, (life, radius, echoed_life, echoed_stamp) = self.peer, packet[at : at + self.size]
         if life > 0.0 and radius >= 0.0:
-            place = packet[protocol.X], packet[protocol.Y]
-            claim = Claim(life, packet[protocol.STAMP], *place, radius)
-            self.witness.hear(claim, peer.heard_at, peer.arrived_at)
-        self._own.lease.hear(peer.index, echo[0], echo[1], peer.arrived_at)
+            stamp, x, y = packet[protocol.STAMP], packet[protocol.X], packet[protocol.Y]
+            self.witness.hear(Claim(life, stamp, x, y, radius), peer.heard_at, peer.arrived_at)
+        self._own.lease.hear(peer.index, echoed_life, echoed_stamp, peer.arrived_at)
 
 
 class Witnesses:
@@ -61,7 +60,7 @@ class Witnesses:
         }
         self._own = [peers[index] for index in terms.witnesses]
         for peer in self._own:
-            peer.sections.append(self._links[peer.index])
+            peer.add_section(self._links[peer.index])
         self._now: float | None = None
         self._round_trip, self._period = RENEWAL, RENEWAL
 
@@ -116,8 +115,8 @@ class Witnesses:
     ) -> None:
         """A robot that has no pose, or hears too few witnesses, lets itself be found standing."""
         terms, robot, self.claim = self._terms, self._robot, NO_CLAIM
-        arrivals = sorted([peer.arrived_at for peer in self._own if not peer.retired])
-        if fix is None or min(arrivals[-terms.renewing :], default=now) < now - terms.duration:
+        arrivals = [peer.arrived_at for peer in self._own if not peer.retired]
+        if fix is None or lease.newest_of(terms.renewing, arrivals, now) < now - terms.duration:
             return
         if self._round_trip < (waited := now - self.lease.stamp) < terms.duration:
             self._round_trip = waited
@@ -170,11 +169,12 @@ class Witnesses:
         One whose centre is inside has no direction that surely leads away. It stops when the
         growing disc meets its body, by when it has closed its share of the gap.
         """
-        robot, room = self._robot, math.inf
+        (x, y, bound, _, _), radius, top = fix, self._robot.radius, self._robot.max_speed
+        room = math.inf
         for peer in near:
-            if not peer.standing:
-                contact = robot.radius + peer.robot.radius
-                gap = math.hypot(peer.x - fix.x, peer.y - fix.y) - contact
-                ours = gap * robot.max_speed / (robot.max_speed + peer.robot.max_speed)
-                room = min(room, _PART_OF_CONTACT * contact + ours)
-        return max(room - fix.bound, _LEAST_CLAIM)
+            contact = radius + peer.robot.radius
+            gap = math.hypot(peer.x - x, peer.y - y) - contact
+            length = _PART_OF_CONTACT * contact + gap * top / (top + peer.robot.max_speed)
+            if length < room and not peer.standing:
+                room = length
+        return max(room - bound, _LEAST_CLAIM)

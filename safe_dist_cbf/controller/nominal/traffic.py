@@ -116,7 +116,7 @@ class Traffic:
             limit = max(barrier.limit(robot, peer.robot) for barrier in apart)
             gap = sum(0.01 + each.pose_error + 0.15 * size_of(each) for each in (robot, peer.robot))
             section = IntentSection(self._own)
-            peer.sections.append(section)
+            peer.add_section(section)
             self._links[index] = peer, section, limit, limit + gap
         self._ranges = [
             (peer, barrier.limit(robot, peer.robot) - robot.pose_error - peer.robot.pose_error)

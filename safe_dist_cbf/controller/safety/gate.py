@@ -171,8 +171,9 @@ class Gate:
     def _promise(self, speed: float) -> None:
         """Keep some speed in hand, so that in the open a robot can set off at once."""
         if self._ramps:
-            top, spare = self._robot.max_speed, math.inf
+            closing, spare = 2 * self._robot.max_speed, math.inf
             for peer, hazard in self.encounters:
-                spare = min(spare, hazard.clearance - 2 * top * (self._now - peer.seen))
+                if (gap := hazard.clearance - closing * (self._now - peer.seen)) < spare:
+                    spare = gap
             in_hand = self._robot.speed_to_stop_in(_HEADROOM * spare)
             self._ceiling = min(self.speed_limit, max(speed, self._motion.speed.value, in_hand))

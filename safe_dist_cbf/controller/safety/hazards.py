@@ -1,7 +1,6 @@
 """How far a stopping set may reach towards one thing before a barrier could go below zero."""
 
 import math
-from abc import ABC, abstractmethod
 
 from safe_dist_cbf.barriers.base import Barrier, Face
 from safe_dist_cbf.controller.safety.stopping_set import StoppingSet
@@ -11,7 +10,7 @@ GUARD = 1e-6
 """Kept back from every barrier, so that rounding never takes it below zero."""
 
 
-class Hazard(ABC):
+class Hazard:
     """One teammate, or one piece of a barrier, as it is seen on this tick.
 
     A path of `clearance` metres in any direction is safe. The danger lies within `half_angle`
@@ -27,9 +26,9 @@ class Hazard(ABC):
     clearance: float
     outside: bool
 
-    @abstractmethod
     def free_length(self, sector: StoppingSet) -> float:
         """The greatest length of `sector` that keeps h at or above zero, or never lowers it."""
+        return self.clearance
 
 
 class Disc(Hazard):
@@ -51,8 +50,9 @@ class Disc(Hazard):
         bearing_error: float = 0.0,
     ) -> None:
         self.barrier, self.subject, self.bearing_error = barrier, subject, bearing_error
-        self.distance = distance = math.hypot(*offset)
-        self.bearing = math.atan2(offset[1], offset[0])
+        x, y = offset
+        self.distance = distance = math.hypot(x, y)
+        self.bearing = math.atan2(y, x)
         self.half_angle = subtended(error, distance) + bearing_error
         self.radius = contact + error + GUARD
         self.clearance = distance - self.radius

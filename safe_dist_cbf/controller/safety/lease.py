@@ -7,7 +7,7 @@ standing. The two exceed the number of witnesses, so one witness is in both (doc
 
 import math
 from collections import deque
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from itertools import combinations
 from typing import NamedTuple
 
@@ -71,6 +71,12 @@ def terms_of(robot: int, count: int, duration: float, pause: float) -> Terms:
     return Terms(witnesses, renewing, len(witnesses) + 1 - renewing, duration, pause)
 
 
+def newest_of(quorum: int, times: Iterable[float], otherwise: float) -> float:
+    """The newest time that `quorum` of these have reached, or all of them if they are fewer."""
+    newest = sorted(times)[-quorum:]
+    return newest[0] if newest else otherwise
+
+
 class Lease:
     """A robot's own. Distances are read off an odometer that never counts less than the truth.
 
@@ -115,9 +121,10 @@ class Lease:
     def _renew(self, now: float) -> None:
         if now >= self.stamp + self._terms.duration:
             self.pause_ends = now + self._terms.pause
-        newest = sorted(self._echoes.values())[-self._terms.renewing :]
-        self.stamp = max(self.stamp, min(newest, default=-math.inf))
-        self._forget_before(self.stamp)
+        stamp = newest_of(self._terms.renewing, self._echoes.values(), -math.inf)
+        if stamp > self.stamp:
+            self.stamp = stamp
+            self._forget_before(stamp)
 
     def _forget_before(self, stamp: float) -> None:
         while self._limits and self._limits[0][0] < stamp:

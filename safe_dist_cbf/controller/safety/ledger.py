@@ -61,7 +61,7 @@ class Ledger:
         self._tick = 1 / team.rate
         self.accounts = [(peer, Account()) for peer in peers if peer.index in split.allowances]
         for peer, account in self.accounts:
-            peer.sections.append(account)
+            peer.add_section(account)
         self.load = Face(0.0, 0.0, 0.0)
         self.part = self._value = self._error = 0.0
 

@@ -58,8 +58,9 @@ class Teammates:
     def survey(self, now: float, pose: Pose, error: float) -> list[Encounter]:
         """Also sets for how long each teammate can go without being looked at."""
         encounters: list[Encounter] = []
+        x, y = pose.x, pose.y
         for index, peer in self._roster.awake.items():
-            offset, both = (peer.x - pose.x, peer.y - pose.y), error + peer.reach(now)
+            offset, both = (peer.x - x, peer.y - y), error + peer.reach(now)
             slack = math.inf
             for barrier, limit, close in self._limits[index]:
                 hazard: Hazard
@@ -70,7 +71,8 @@ class Teammates:
                     face = Face(limit * limit - dx * dx - dy * dy, 2 * dx, 2 * dy, 2.0)
                     hazard = Surface(barrier, peer.robot.name, face, both)
                 encounters.append((peer, hazard))
-                slack = min(slack, hazard.clearance - close)
+                if hazard.clearance - close < slack:
+                    slack = hazard.clearance - close
             if peer.linked or not slack > 0.0:
                 peer.period = 0.0
             else:
