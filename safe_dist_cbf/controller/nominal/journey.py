@@ -61,7 +61,7 @@ class Journey:
         failed = any(self._runs_into(disc, position) for disc in avoided)
         failed |= any(
             each.gap(corner) > 0.0
-            for each in self._planner.ranges
+            for each in self._planner.ranges()
             for corner in self.route.corners[:-1]
         )
         # The disc of a robot found standing swells while its witnesses are out of touch.

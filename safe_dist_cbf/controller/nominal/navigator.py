@@ -41,7 +41,7 @@ class Navigator:
     def __init__(self, team: Team, robot: Robot, traffic: Traffic, speed: float) -> None:
         self._team, self._task, self._traffic, self._speed = team, team.task, traffic, speed
         me, space = team.index[robot.name], FreeSpace(floor_of(team), robot)
-        self._space, self._planner = space, Planner(space)
+        self._space, self._planner = space, Planner(space, traffic.ranges)
         self._pace = pace = min(speed, 10 * space.size) or space.size
         turning = math.pi / 2 / robot.max_turn_rate if robot.max_turn_rate else 0.0
         self._manoeuvre = max(2 * space.size / pace + turning + robot.response_time, 1.0)
@@ -135,7 +135,7 @@ class Navigator:
     ) -> None:
         """`target` is where the task's own velocity leads."""
         traffic, right_of_way, tolerance = self._traffic, self._right_of_way, self._task.tolerance
-        teammates, self._planner.ranges = traffic.look(now, position), traffic.ranges()
+        teammates = traffic.look(now, position)
         # Only a task that makes for the goal can be given another way there.
         if abs(target - goal) <= tolerance / 2 + 1e-6:
             journey = self._journey = self._journey or Journey(self._planner, goal, tolerance)

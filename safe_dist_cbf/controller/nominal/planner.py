@@ -21,14 +21,13 @@ class Planner:
     """Has one roadmap of the whole floor, built at the start.
 
     Out in the open, where only teammates are in the way, it lays a small one round the robot.
-    Routes keep within `ranges` as far as they can.
+    Routes keep within the discs that `ranges` gives, as far as they can.
     """
 
-    def __init__(self, space: FreeSpace) -> None:
+    def __init__(self, space: FreeSpace, ranges: Callable[[], list[Disc]] = list) -> None:
         # Not with the module, which every process loads, and not on a tick, which it would delay.
         importlib.import_module("scipy.sparse.csgraph")
-        self.space = space
-        self.ranges: list[Disc] = []
+        self.space, self.ranges = space, ranges
         self._main = Roadmap(space, space.floor.bounds) if space.floor.bounds else None
 
     def route(self, start: complex, goal: complex, discs: Collection[Disc]) -> Route:
@@ -53,7 +52,7 @@ class Planner:
         self, start: complex, discs: Collection[Disc], drawback: Callable[[np.ndarray], np.ndarray]
     ) -> Route | None:
         """The way to the place with the least sum of cost and `drawback`, if any is finite."""
-        if (tree := self._roadmap_at(start).search(start, discs, self.ranges)) is None:
+        if (tree := self._roadmap_at(start).search(start, discs, self.ranges())) is None:
             return None
         reached = np.flatnonzero(tree.costs < math.inf)
         reached = reached[tree.costs[reached].argsort(kind="stable")]
@@ -69,7 +68,7 @@ class Planner:
 
     def farthest(self, start: complex, discs: Collection[Disc]) -> Path:
         """The way to the place that costs most to reach."""
-        if (tree := self._roadmap_at(start).search(start, discs, self.ranges)) is None:
+        if (tree := self._roadmap_at(start).search(start, discs, self.ranges())) is None:
             return Path([start, start])
         branch = tree.branch(int(np.where(tree.costs < math.inf, tree.costs, -1.0).argmax()))
         return Path([start, *branch])
@@ -77,7 +76,7 @@ class Planner:
     def _route_on(
         self, roadmap: Roadmap, start: complex, goal: complex, discs: Collection[Disc]
     ) -> Route | None:
-        if (tree := roadmap.search(start, discs, self.ranges)) is None:
+        if (tree := roadmap.search(start, discs, self.ranges())) is None:
             return None
         ends = roadmap.nodes_in_sight(goal)
         costs = tree.costs[ends] + 2 * abs(tree.nodes[ends] - goal)

@@ -75,7 +75,7 @@ class RightOfWay:
     def reset(self) -> None:
         self.intent = Intent()
         self.retreat.end()
-        self._ticket, self._gave_up_at = math.inf, -math.inf
+        self._ticket, self._gave_up_at, self._waited_for = math.inf, -math.inf, -1
         self._passage: Passage | None = None
         self._found_none: tuple[Route | None, complex] = None, _NOWHERE
         self._last_inside = self._last_held_up = _NOWHERE
@@ -99,7 +99,7 @@ class RightOfWay:
             self._ticket = need.time
             self.intent = self._retreating(need, self.intent.about, self.intent.rank, 0.0)
             return
-        own = self._own_claim(need)
+        own = self._own_claim(need, claims)
         priority = Priority(own.rank if self.is_queued else math.inf, self._me)
         binding = [
             claim
@@ -111,6 +111,7 @@ class RightOfWay:
                 self._ticket = need.time + 2 * _APPROACH * self._space.size / self._speed
             rank, leader, _ = min(claim.priority for claim in binding)
             there = next(each.position for each in teammates if each.peer.index == leader)
+            self._waited_for = leader
             inherited = Priority(rank, leader, abs(there - need.position))
             self.retreat.update(need.time, need.position, inherited, binding, claims, teammates)
             self.intent = self._retreating(need, leader, need.time - 2 * _HEAD_START, own.length)
@@ -118,7 +119,7 @@ class RightOfWay:
             self.intent = own
             self.retreat.end()
 
-    def _own_claim(self, need: Need) -> Intent:
+    def _own_claim(self, need: Need, claims: list[Claim]) -> Intent:
         """What the robot would announce if nobody outranked it."""
         time, position, size = need.time, need.position, self._space.size
         passage = self._passage = self._next_passage(need)
@@ -129,8 +130,9 @@ class RightOfWay:
             self._last_held_up = position if need.held_up else self._last_held_up
         inside = abs(position - self._last_inside) < _CLEAR * size
         insists = abs(position - self._last_held_up) < _MOUTH * size
-        if need.parked or not (passage or inside or insists or self.gives_way):
-            self._ticket = math.inf
+        queues = passage or inside or insists or self.gives_way or self._is_passing(need, claims)
+        if need.parked or not queues:
+            self._ticket, self._waited_for = math.inf, -1
             return Intent(Mode.PARKED) if need.parked else Intent(corners=need.route.corners[:1])
         if not self.is_queued:
             self._ticket = time + (passage.entry / self._speed if passage else 0.0)
@@ -144,6 +146,13 @@ class RightOfWay:
         pinned = insists and need.stalled_for > _PINNED * self._manoeuvre
         return Intent(
             mode, need.blocker if pinned else -1, rank, length, need.route.corners[:CORNERS]
+        )
+
+    def _is_passing(self, need: Need, claims: list[Claim]) -> bool:
+        """Whether its turn has come, and it has yet to get past the robot that it waited for."""
+        return any(
+            claim.holder.peer.index == self._waited_for and self._conflicts(claim, need)
+            for claim in claims
         )
 
     def _next_passage(self, need: Need) -> Passage | None:

@@ -129,6 +129,7 @@ class Traffic:
 
     def look(self, now: float, position: complex) -> list[Teammate]:
         """Those that are near, will never move, or make a claim."""
+        self._note_ages()
         seen, fixed_since = [], {}
         for peer, section, limit, separation in self._links.values():
             there = complex(peer.x, peer.y)
@@ -156,15 +157,21 @@ class Traffic:
             for peer, limit in self._ranges
         ]
 
+    def _note_ages(self) -> None:
+        """Keep a running mean of how old each teammate's packets are when they are used."""
+        for index, peer in self._roster.awake.items():
+            if peer.settled:
+                age = peer.arrived_at - peer.heard_at + self._tick
+                mean = self._ages.get(index, age)
+                self._ages[index] = mean + _SMOOTHING * (age - mean)
+
     def _reaches(self, peer: Peer) -> tuple[float, float]:
         """The metres that the teammate, and this robot, could go from rest before the other knew.
 
         Each keeps that far from the other, so on a slow network they need more room to pass.
         """
-        age = peer.arrived_at - peer.heard_at + self._tick if peer.settled else self._tick
-        mean = self._ages.get(peer.index, age)
-        self._ages[peer.index] = mean = mean + _SMOOTHING * (age - mean)
-        return promise.reach(peer.robot, 0.0, mean), promise.reach(self._robot, 0.0, mean)
+        age = self._ages.get(peer.index, self._tick)
+        return promise.reach(peer.robot, 0.0, age), promise.reach(self._robot, 0.0, age)
 
     def claims(self, teammates: list[Teammate], position: complex) -> Iterator[Claim]:
         """Those that could reach this robot, and are not made on its own behalf."""
