@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>safe_dist_cbf</name>
-  <version>0.2.0</version>
+  <version>0.2.1</version>
   <description>Distributed control barrier functions that keep a team of mobile robots safe</description>
   <maintainer email="maintainers@users.noreply.safedistcbf.example">safe_dist_cbf maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -24,7 +24,7 @@ ROS_WHEELS = [
 
 setup(
     name=PACKAGE,
-    version="0.2.0",
+    version="0.2.1",
     description="Distributed control barrier functions that keep a team of mobile robots safe",
     license="Apache-2.0",
     python_requires=">=3.10",

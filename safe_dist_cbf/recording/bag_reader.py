@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 import yaml
 
 from safe_dist_cbf.errors import InputError
-from safe_dist_cbf.recording.bag_writer import FORMAT_KEY, FORMAT_VERSION, NAME_KEY
+from safe_dist_cbf.recording.bag_writer import FORMAT_KEY, FORMAT_VERSION, NAME_KEY, RELEASE_KEY
 from safe_dist_cbf.recording.storage import SUFFIXES, Message, StorageFile, Wanted
 
 
@@ -19,7 +19,8 @@ class Bag:
             raise InputError(f"there is no bag at {path}")
         self.path = path.parent if path.name == "metadata.yaml" else path
         self.name = self.path.resolve().name.partition(".")[0] or "bag"
-        self.lacks_metadata = False
+        self.lacks_metadata = self.is_ours = False
+        self.release = ""
         self._missing: list[str] = []
         paths = self._find_files() if self.path.is_dir() else [self.path]
         self._files = [StorageFile(path) for path in paths if path.name.endswith(SUFFIXES)]
@@ -83,6 +84,7 @@ class Bag:
                 f"{FORMAT_VERSION}. Upgrade safe_dist_cbf."
             )
         self.name = PurePosixPath(str(custom.get(NAME_KEY, ""))).name.strip(".") or self.name
+        self.is_ours, self.release = FORMAT_KEY in custom, str(custom.get(RELEASE_KEY, ""))
         return names
 
 

@@ -13,6 +13,7 @@ from safe_dist_cbf.scenario.model import Scenario
 
 FORMAT_KEY, FORMAT_VERSION = "safe_dist_cbf_format", 1
 NAME_KEY = "safe_dist_cbf_scenario"
+RELEASE_KEY, RELEASE = "safe_dist_cbf_release", "0.2.1"
 SCENARIO_TOPIC = "/scenario"
 _FLUSH_NS = 2 * 10**9
 
@@ -107,6 +108,10 @@ class BagWriter:
             "topics_with_message_count": topics,
             "compression_format": "",
             "compression_mode": "",
-            "custom_data": {FORMAT_KEY: str(FORMAT_VERSION), NAME_KEY: self._scenario.name},
+            "custom_data": {
+                FORMAT_KEY: str(FORMAT_VERSION),
+                NAME_KEY: self._scenario.name,
+                RELEASE_KEY: RELEASE,
+            },
             "ros_distro": "",
         }

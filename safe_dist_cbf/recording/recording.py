@@ -12,6 +12,7 @@ from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.models.geometry import Pose, Twist
 from safe_dist_cbf.recording import messages
 from safe_dist_cbf.recording.bag_reader import Bag
+from safe_dist_cbf.recording.bag_writer import RELEASE
 from safe_dist_cbf.recording.clocks import Stamps
 from safe_dist_cbf.recording.messages import NANOSECONDS
 from safe_dist_cbf.recording.readings import Reading, Readings
@@ -107,9 +108,12 @@ class Recording:
         return bool(self._pose_stamps)
 
     @property
-    def earlier_releases(self) -> list[str]:
-        """Those whose controllers made ticks of this bag."""
-        return [RELEASES[each] for each in sorted(self._survey.tick_versions - {VERSION})]
+    def other_releases(self) -> list[str]:
+        """Those known to have made this bag. Our own recorder names its release from 0.2.1 on."""
+        if self.bag.release:
+            return [] if self.bag.release == RELEASE else [self.bag.release]
+        versions = self._survey.tick_versions - (set() if self.bag.is_ours else {VERSION})
+        return [RELEASES[each] for each in sorted(versions)]
 
     def describe_contents(self) -> str:
         return "\n".join([self.bag.describe_contents(), *self._first_pass.describe_skipped()])

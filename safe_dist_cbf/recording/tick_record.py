@@ -17,7 +17,7 @@ from safe_dist_cbf.models.geometry import Pose, Twist, Vector
 
 VERSION = 2
 RELEASES = {1: "0.1.0", 2: "0.2.0"}
-"""The release that wrote each version of the record."""
+"""The first release that wrote each version of the record."""
 
 _WORD = 6  # Bytes of text to a float, which holds integers exactly up to 2**53.
 

@@ -89,12 +89,12 @@ class Replay:
                 f"{name}: {tally.differing} of {tally.replayed} differ by up to {tally.largest:.3g}"
                 for name, tally in self.tallies.items()
             ]
-        if releases := self._recording.earlier_releases:
+        if releases := self._recording.other_releases:
             lines.insert(
                 0,
-                f"This bag was made by release {' and '.join(releases)}, whose controller and "
-                "packets differ from this one's. Only that release replays it exactly; `report` "
-                "reads it whole.",
+                f"This bag was made by release {' and '.join(releases)}, whose controller differs "
+                "from this one's. Only that release is sure to replay it exactly; `report` reads "
+                "it whole.",
             )
         elif deaf := [name for name, tally in self.tallies.items() if tally.deaf]:
             lines.append(f"Recorded messages to {', '.join(deaf)} do not fit this scenario.")
