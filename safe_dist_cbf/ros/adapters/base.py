@@ -3,6 +3,7 @@
 import time
 
 from safe_dist_cbf.models.geometry import Twist
+from safe_dist_cbf.ros.adapters import cdr
 from safe_dist_cbf.ros.adapters.messages import TWIST_CLASSES, write_twist
 from safe_dist_cbf.ros.adapters.node import Node, reliable
 
@@ -31,5 +32,7 @@ class Base:
         if hasattr(self._message, "header"):
             self._message.header.stamp = self._node.stamp()
             self._message.header.frame_id = "base_link"
-        write_twist(self._message, twist)
-        self.publisher.publish(self._message)
+            write_twist(self._message, twist)
+            self.publisher.publish(self._message)
+        else:
+            self.publisher.publish(cdr.write_twist(twist))

@@ -3,8 +3,9 @@
 import struct
 from collections.abc import Sequence
 
-from rclpy.serialization import deserialize_message
 from std_msgs.msg import Float64MultiArray
+
+from safe_dist_cbf.ros.adapters.cdr import decode
 
 # Little-endian CDR, a layout with no dimensions and no offset, the count, and padding.
 _OPENING = b"\0\1\0\0" + bytes(8)
@@ -20,7 +21,5 @@ def unpack(data: bytes) -> Sequence[float]:
     count = int.from_bytes(data[12:16], "little")
     if data.startswith(_OPENING) and len(data) >= _DATA_AT + 8 * count:
         return struct.unpack_from(f"<{count}d", data, _DATA_AT)
-    try:
-        return tuple(deserialize_message(data, Float64MultiArray).data)
-    except RuntimeError:
-        return ()
+    message = decode(data, Float64MultiArray)
+    return () if message is None else tuple(message.data)

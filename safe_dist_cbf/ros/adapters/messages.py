@@ -43,6 +43,10 @@ def type_name(message_class: Any) -> str:
     return f"{message_class.__module__.partition('.')[0]}/msg/{message_class.__name__}"
 
 
+def seconds(stamp: Any) -> float:
+    return float(stamp.sec + stamp.nanosec * 1e-9)
+
+
 def read_pose(message: Any) -> Pose:
     if not hasattr(message, "pose"):
         return Pose(

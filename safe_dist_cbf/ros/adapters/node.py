@@ -12,19 +12,21 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import rclpy
+from builtin_interfaces.msg import Time
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.exceptions import ParameterException
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
-from rosgraph_msgs.msg import Clock
 
 from safe_dist_cbf.errors import InputError
+from safe_dist_cbf.ros.adapters import cdr
 from safe_dist_cbf.ros.lifetime import Lifetime
 
 _SERVICE_PERIOD = 0.2
 _LONGEST_SLEEP = 0.05
+_CLOCKS_AWAITED = 2
 _ROUNDING = 1e-3
 _CLOSING_SECONDS = 10
 
@@ -52,14 +54,14 @@ class Received(NamedTuple):
 
 
 class Inlet:
-    """A subscription that is read on demand.
+    """A subscription that is read on demand, as bytes if `raw`.
 
     The last messages may have come `slack` seconds before their `arrival`. Cyclone DDS notes no
     arrival on Humble, and the time of the take after that, so there it is the time between drains.
     """
 
-    def __init__(self, subscription: Any) -> None:
-        self.subscription = subscription
+    def __init__(self, subscription: Any, *, raw: bool = False) -> None:
+        self.subscription, self._raw = subscription, raw
         self._depth = subscription.qos_profile.depth
         self._drained = time.monotonic()
         self.slack = 0.0
@@ -70,7 +72,7 @@ class Inlet:
         batch: list[Received] = []
         wall_ahead, noted = time.time() - started, False
         while len(batch) < self._depth and (
-            taken := subscription.handle.take_message(subscription.msg_type, subscription.raw)
+            taken := subscription.handle.take_message(subscription.msg_type, self._raw)
         ):
             message, info = taken
             # DDS notes arrivals on the wall clock, which can step.
@@ -103,9 +105,9 @@ class Node:
         self._defaults: dict[str, float | str] = {}
         self.simulated = self.ros.get_parameter("use_sim_time").value is True
         # So far the only subscription is the one that rclpy makes for use_sim_time.
-        self._clock = Inlet(next(iter(self.ros.subscriptions))) if self.simulated else None
-        self._simulated_stamp, self._simulated_now = Clock().clock, math.nan
-        self._clock_moved, self._pace = time.monotonic(), 1.0
+        self._clock = Inlet(next(iter(self.ros.subscriptions)), raw=True) if self.simulated else None
+        self._simulated_stamp, self._simulated_now = (0, 0), math.nan
+        self._clock_moved, self._clock_step, self._pace = time.monotonic(), 0.0, 1.0
         self._wait_sets: dict[int, Any] = {}
         self._served = 0.0
 
@@ -122,7 +124,7 @@ class Node:
         signal.alarm(0)
 
     def inlet(self, message_type: Any, topic: str, qos: Any, *, raw: bool = False) -> Inlet:
-        return Inlet(self.ros.create_subscription(message_type, topic, _unused, qos, raw=raw))
+        return Inlet(self.ros.create_subscription(message_type, topic, _unused, qos), raw=raw)
 
     def outlet(self, message_type: Any, topic: str, qos: Any) -> Any:
         return self.ros.create_publisher(message_type, topic, qos)
@@ -137,12 +139,13 @@ class Node:
         """Seconds on the steady clock, or on /clock, where it is NaN until that is heard."""
         if self._clock is None:
             return time.monotonic()
-        for message, arrival, _ in self._clock.drain():
-            now = seconds(message.clock)
-            if now != self._simulated_now:
+        for data, arrival, _ in self._clock.drain():
+            stamp = cdr.read_clock(data)
+            if stamp and (now := stamp[0] + stamp[1] * 1e-9) != self._simulated_now:
                 if now > self._simulated_now and arrival > self._clock_moved:
-                    self._pace = (now - self._simulated_now) / (arrival - self._clock_moved)
-                self._simulated_stamp, self._simulated_now = message.clock, now
+                    self._clock_step = now - self._simulated_now
+                    self._pace = self._clock_step / (arrival - self._clock_moved)
+                self._simulated_stamp, self._simulated_now = stamp, now
                 self._clock_moved = arrival
         return self._simulated_now
 
@@ -152,7 +155,9 @@ class Node:
 
     def stamp(self) -> Any:
         """ROS time, for a header."""
-        return self._simulated_stamp if self.simulated else self.ros.get_clock().now().to_msg()
+        if self.simulated:
+            return Time(sec=self._simulated_stamp[0], nanosec=self._simulated_stamp[1])
+        return self.ros.get_clock().now().to_msg()
 
     def beats(self, period: float, phase: float = 0.0) -> Iterator[bool]:
         """True once in each `period` of `now`, and False often enough to notice a paused clock.
@@ -191,13 +196,16 @@ class Node:
         if self._clock is None:
             time.sleep(min(max(moment - self.now(), 0.0), _LONGEST_SLEEP))
             return
-        # /clock may come at 1 kHz, so sleep through what must pass first. A slow one may recover.
         give_up = time.monotonic() + _LONGEST_SLEEP
-        ahead = (moment - self._simulated_now) / max(self._pace, 1.0) - self.paused_for()
-        if ahead > 0:
-            time.sleep(min(ahead, _LONGEST_SLEEP))
-        while not self.now() >= moment and time.monotonic() < give_up:
-            self.wait([self._clock])
+        while not self._simulated_now >= moment and (left := give_up - time.monotonic()) > 0:
+            # /clock may come at 1 kHz, so sleep if many must pass first. A slow one may recover.
+            ahead = moment - self._simulated_now
+            sleep = ahead / max(self._pace, 1.0) - self.paused_for()
+            if sleep > 0 and ahead > _CLOCKS_AWAITED * self._clock_step:
+                time.sleep(min(sleep, left))
+            else:
+                self.wait([self._clock])
+            self.now()
 
     def declare(self, name: str, default: float | str, description: str) -> None:
         """Add a parameter: text, or a positive number that may be written without its point."""
@@ -234,10 +242,6 @@ class Node:
             if header is not None:
                 response = service.callback(request, service.srv_type.Response())
                 service.send_response(response, header)
-
-
-def seconds(stamp: Any) -> float:
-    return float(stamp.sec + stamp.nanosec * 1e-9)
 
 
 def _unused(message: Any) -> None:

@@ -10,28 +10,32 @@ from safe_dist_cbf.models.orientation import flaw_of
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.models.start_frame import describe_offset, is_away_from_start, to_world
 from safe_dist_cbf.ros import topics
-from safe_dist_cbf.ros.adapters import messages, wiring
-from safe_dist_cbf.ros.adapters.node import Node
+from safe_dist_cbf.ros.adapters import cdr, messages, wiring
+from safe_dist_cbf.ros.adapters.node import Node, best_effort
 from safe_dist_cbf.ros.adapters.scans import Scanner
-from safe_dist_cbf.ros.adapters.source import Sensor
+from safe_dist_cbf.ros.adapters.source import Source
 from safe_dist_cbf.ros.adapters.tf import Frames
 
 _NOTICE_TIME = 10.0  # Seconds
 
 
-class PoseTopic(Sensor):
+class PoseTopic(Source):
     """A topic whose every message is a pose."""
 
     def __init__(self, node: Node, robot: Robot) -> None:
         keys = robot.topics
-        pose_class, timeout = messages.pose_class(keys.pose_type), robot.pose_timeout
+        self._class = messages.pose_class(keys.pose_type)
         topic = topics.from_robot(robot, keys.pose_topic)
-        super().__init__(node, pose_class, topic, timeout - keys.pose_latency)
+        inlet = node.inlet(self._class, topic, best_effort(), raw=True)
+        super().__init__(node, inlet, robot.pose_timeout - keys.pose_latency)
 
     def pose(self) -> Pose | None:
         """The pose and when it was sent, if there is a new one."""
-        reading = self.read()
-        return messages.read_pose(reading[0])._replace(time=reading[1]) if reading else None
+        for received in self.inlet.drain():
+            reading = cdr.read_pose(received.message, self._class)
+            if reading and (made := self.date(received, reading[1])) is not None:
+                return reading[0]._replace(time=made)
+        return None
 
     def explain(self) -> Iterator[str]:
         """Why no pose comes."""

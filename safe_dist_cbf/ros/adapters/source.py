@@ -1,9 +1,8 @@
 """When the messages of one publisher were made, on the node's clock."""
 
 import time
-from typing import Any
 
-from safe_dist_cbf.ros.adapters.node import Inlet, Node, Received, best_effort, seconds
+from safe_dist_cbf.ros.adapters.node import Inlet, Node, Received
 from safe_dist_cbf.ros.adapters.source_clock import SourceClock
 
 
@@ -32,21 +31,6 @@ class Source:
             return None
         self.late, self.undated = arrival - made > self._timeout, 0
         return made if on_clock else on_node_clock(self._node, made - self.inlet.slack)
-
-
-class Sensor(Source):
-    """The newest message on one topic, and when it was made."""
-
-    def __init__(self, node: Node, message_class: Any, topic: str, timeout: float) -> None:
-        super().__init__(node, node.inlet(message_class, topic, best_effort()), timeout)
-
-    def read(self) -> tuple[Any, float] | None:
-        for received in self.inlet.drain():
-            message = received.message
-            stamp = seconds(message.header.stamp) if hasattr(message, "header") else 0.0
-            if (made := self.date(received, stamp)) is not None:
-                return message, made
-        return None
 
 
 def on_node_clock(node: Node, steady: float) -> float:

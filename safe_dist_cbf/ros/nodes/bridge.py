@@ -8,6 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from geometry_msgs.msg import Twist as TwistMessage
+from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 
@@ -16,8 +17,8 @@ from safe_dist_cbf.gazebo.ramp import Ramp
 from safe_dist_cbf.models.geometry import Twist
 from safe_dist_cbf.models.robot import Robot
 from safe_dist_cbf.ros import topics
-from safe_dist_cbf.ros.adapters import messages
-from safe_dist_cbf.ros.adapters.node import Node, reliable, seconds
+from safe_dist_cbf.ros.adapters import cdr, messages
+from safe_dist_cbf.ros.adapters.node import Node, reliable
 from safe_dist_cbf.scenario.model import Scenario
 
 _LONGEST_SILENCE = 0.1  # Real seconds, or a watchdog would take a slow clock for a dead one.
@@ -30,19 +31,19 @@ def serve(node: Node, scenario: Scenario, gz: Any) -> None:
     try:
         gazebo.subscribe(gz.Clock, "/clock", _Clock(node, scenario, bases).step)
         for robot in scenario.robots:
-            gazebo.forward(gz.Odometry, bridge.pose_topic(robot), _odometry(robot), _copy_odometry)
+            gazebo.forward(gz.Odometry, Odometry, bridge.pose_topic(robot), _odometry_of(robot))
             for scan in bridge.scanners(scenario):
-                gazebo.forward(gz.LaserScan, robot.resolve(scan.topic), LaserScan(), _copy_scan)
+                gazebo.forward(gz.LaserScan, LaserScan, robot.resolve(scan.topic), _scan)
         # Only the newest command is kept, so that none waits in a queue on a busy computer.
         commands = {
-            node.inlet(TwistMessage, bridge.command_topic(robot), reliable()): base
+            node.inlet(TwistMessage, bridge.command_topic(robot), reliable(), raw=True): base
             for robot, base in zip(scenario.robots, bases, strict=True)
         }
         while not node.lifetime.over:
             for inlet in node.wait(list(commands)):
                 for received in inlet.drain():
                     with gazebo.lock:
-                        commands[inlet].command(messages.read_twist(received.message))
+                        commands[inlet].command(cdr.read_twist(received.message) or Twist())
     finally:
         gazebo.lock.acquire()  # For good: no callback may publish on a node that is closing.
 
@@ -63,16 +64,10 @@ class _Gazebo:
         self.transport.subscribe(gz_class, topic, locked)
 
     def forward(
-        self, gz_class: Any, topic: str, message: Any, copy: Callable[[Any, Any], None]
+        self, gz_class: Any, ros_class: Any, topic: str, convert: Callable[[Any], Any]
     ) -> None:
-        publisher = self._node.outlet(type(message), topic, reliable())
-
-        def publish(source: Any) -> None:
-            _copy_time(source.header.stamp, message.header.stamp)
-            copy(source, message)
-            publisher.publish(message)
-
-        self.subscribe(gz_class, topic, publish)
+        publisher = self._node.outlet(ros_class, topic, reliable())
+        self.subscribe(gz_class, topic, lambda source: publisher.publish(convert(source)))
 
 
 class _Base:
@@ -104,45 +99,40 @@ class _Clock:
     """Every /clock message wakes every node, so there is only one after each round of poses."""
 
     def __init__(self, node: Node, scenario: Scenario, bases: list[_Base]) -> None:
-        self._bases, self._message = bases, Clock()
+        self._bases = bases
         self._publisher = node.outlet(Clock, "/clock", reliable())
         self._period, self._step = bridge.pose_period(scenario), bridge.physics_step(scenario)
         self._time, self._round, self._sent = 0.0, math.nan, 0.0
 
     def step(self, source: Any) -> None:
-        _copy_time(source.sim, self._message.clock)
-        before, self._time = self._time, seconds(self._message.clock)
+        sec, nanosec = source.sim.sec, source.sim.nsec
+        before, self._time = self._time, sec + nanosec * 1e-9
         for base in self._bases:
             base.advance(max(self._time - before, 0.0))
         # Gazebo announces a step before it takes it, so that step's poses are out by the next.
         last_round, self._round = self._round, (self._time - self._step / 2) // self._period
         if self._round != last_round or time.monotonic() > self._sent + _LONGEST_SILENCE:
             self._sent = time.monotonic()
-            self._publisher.publish(self._message)
+            self._publisher.publish(cdr.write_clock((sec, nanosec)))
 
 
-def _odometry(robot: Robot) -> Any:
-    message = messages.pose_class(robot.topics.pose_type)(child_frame_id=f"{robot.name}/base_link")
-    message.header.frame_id = topics.WORLD_FRAME
-    return message
+def _odometry_of(robot: Robot) -> Callable[[Any], bytes]:
+    writer = cdr.OdometryWriter(topics.WORLD_FRAME, f"{robot.name}/base_link")
+
+    def convert(source: Any) -> bytes:
+        stamp, p, q = source.header.stamp, source.pose.position, source.pose.orientation
+        pose, twist = (p.x, p.y, q.x, q.y, q.z, q.w), messages.read_twist(source)
+        return writer.write((stamp.sec, stamp.nsec), pose, twist)
+
+    return convert
 
 
-def _copy_time(source: Any, target: Any) -> None:
-    target.sec, target.nanosec = source.sec, source.nsec
-
-
-def _copy_odometry(source: Any, target: Any) -> None:
-    pose, twist = target.pose.pose, source.twist
-    position, q = source.pose.position, source.pose.orientation
-    pose.position.x, pose.position.y = position.x, position.y
-    orientation = pose.orientation
-    orientation.x, orientation.y, orientation.z, orientation.w = q.x, q.y, q.z, q.w
-    messages.write_twist(target.twist, Twist(twist.linear.x, twist.linear.y, twist.angular.z))
-
-
-def _copy_scan(source: Any, target: Any) -> None:
+def _scan(source: Any) -> Any:
+    target, stamp = LaserScan(), source.header.stamp
+    target.header.stamp.sec, target.header.stamp.nanosec = stamp.sec, stamp.nsec
     target.header.frame_id = source.frame
     target.angle_min, target.angle_max = source.angle_min, source.angle_max
     target.angle_increment = source.angle_step
     target.range_min, target.range_max = source.range_min, source.range_max
     target.ranges = array("f", source.ranges[: source.count])
+    return target
