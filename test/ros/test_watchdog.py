@@ -61,6 +61,21 @@ def test_a_new_base_gets_no_motion_until_the_watchdog_has_found_it(start, lab, s
         assert not heard[-1].linear.x
 
 
+def test_a_base_that_takes_the_place_of_another_is_new_too(start, lab, scenario):
+    """The number of subscribers stays the same, and the guard has long stopped listing them."""
+    base, node = StandIn(lab, "/a", (0, 0)), lab.unspun_node()
+    old = node.create_subscription(Twist, "/a/cmd_vel", print, 1)
+    children = start("robot", scenario, "a").children
+    wait_for(lambda: base.x > 1.5)
+    os.kill(children["a watchdog"], signal.SIGSTOP)
+    node.destroy_subscription(old)
+    heard = lab.listen(Twist, "/a/cmd_vel")
+    wait_for(lambda: len(heard) >= 20)
+    assert not any(twist.linear.x for twist in heard)
+    os.kill(children["a watchdog"], signal.SIGCONT)
+    wait_for(lambda: heard[-1].linear.x)
+
+
 def test_a_base_that_restarts_knows_the_watchdog_at_its_first_moving_command(domain, tmp_path):
     (tmp_path / "loner.yaml").write_text(ros_watchdog.SCENARIO)
     _, senders = ros_watchdog.trial(tmp_path / "loner.yaml", restart_base=True)

@@ -21,6 +21,7 @@ from safe_dist_cbf.ros.adapters.node import Node, best_effort
 
 _REPEAT = 0.2
 _EXPIRY = 2.0
+_SETTLING_TIME = 1.0  # The graph may list a subscriber only after it has connected.
 _DISCOVERY_TIME = 4.0  # Fast DDS announces a process every 3 s, and its topics every second.
 
 
@@ -86,25 +87,38 @@ class Prover:
 
 
 class Guard:
-    """The controller's side."""
+    """The controller's side.
+
+    Listing the subscribers is slow, so it stops once all has been well for a while, until the
+    watchdog's report changes or a subscriber connects.
+    """
 
     def __init__(self, node: Node, base: Base) -> None:
         self._node, self._base = node, base
         self._reports = node.inlet(String, topics.REACH, best_effort())
         self._proven, self._heard = Reach(frozenset(), 0), -math.inf
+        self._connections, self._doubted, self._settled = math.nan, time.monotonic(), False
 
     def objection(self) -> str:
         """Why the robot may not move now, or nothing."""
+        proven, connections, now = self._proven, self._connections, time.monotonic()
+        self._connections = self._node.connections_made(self._base.publisher)
         for message, arrival, _ in self._reports.drain():
             with suppress(ValueError, TypeError):
                 listed, connected = json.loads(message.data)
                 self._proven, self._heard = Reach(frozenset(listed), int(connected)), arrival
-        if time.monotonic() > self._heard + _EXPIRY:
+        if self._proven != proven or self._connections != connections:  # As NaN always is.
+            self._doubted, self._settled = now, False
+        if now > self._heard + _EXPIRY:
             return "the watchdog is not heard"
-        if not self._proven.covers(Reach.of(self._node, self._base)):
+        if not (self._settled or self._proven.covers(Reach.of(self._node, self._base))):
+            self._doubted = now
             return f"the watchdog cannot yet reach all that read {self._base.publisher.topic_name}"
+        self._settled = now > self._doubted + _SETTLING_TIME
         return ""
 
     def overtaken(self) -> bool:
         """Whether a subscriber has connected since there was no objection. This is quick."""
-        return bool(self._base.publisher.get_subscription_count() > self._proven.connected)
+        publisher = self._base.publisher
+        newcomer = self._node.connections_made(publisher) > self._connections
+        return newcomer or bool(publisher.get_subscription_count() > self._proven.connected)

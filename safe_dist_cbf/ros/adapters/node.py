@@ -9,6 +9,7 @@ import signal
 import sys
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import rclpy
@@ -109,6 +110,7 @@ class Node:
         self._simulated_stamp, self._simulated_now = (0, 0), math.nan
         self._clock_moved, self._clock_step, self._pace = time.monotonic(), 0.0, 1.0
         self._wait_sets: dict[int, Any] = {}
+        self._matches: dict[Any, Any] = {}
         self._served = 0.0
 
     def __enter__(self) -> "Node":
@@ -119,6 +121,7 @@ class Node:
         signal.signal(signal.SIGALRM, signal.SIG_DFL)
         signal.alarm(_CLOSING_SECONDS)
         self._wait_sets.clear()
+        self._matches.clear()
         self.ros.destroy_node()
         rclpy.shutdown()
         signal.alarm(0)
@@ -130,10 +133,21 @@ class Node:
         return self.ros.create_publisher(message_type, topic, qos)
 
     def subscribers(self, topic: str) -> frozenset[str]:
-        """The ids of an absolute topic's subscribers. rclpy's own query is too slow for a tick."""
+        """The ids of an absolute topic's subscribers. This is slow, and rclpy's own query slower."""
         query = rclpy_implementation.rclpy_get_subscriptions_info_by_topic
         endpoints = query(self.ros.handle, topic, False)
         return frozenset(bytes(endpoint["endpoint_gid"]).hex() for endpoint in endpoints)
+
+    def connections_made(self, publisher: Any) -> float:
+        """How many subscribers it has had since the start, or NaN where ROS does not count them."""
+        if publisher not in self._matches:
+            self._matches[publisher] = None
+            # Humble has no such event, and a middleware need not have it.
+            with suppress(AttributeError, rclpy_implementation.UnsupportedEventTypeError):
+                kind = rclpy_implementation.rcl_publisher_event_type_t.RCL_PUBLISHER_MATCHED
+                self._matches[publisher] = rclpy_implementation.EventHandle(publisher.handle, kind)
+        status = self._matches[publisher] and self._matches[publisher].take_event()
+        return float(status.total_count) if status else math.nan
 
     def now(self) -> float:
         """Seconds on the steady clock, or on /clock, where it is NaN until that is heard."""
