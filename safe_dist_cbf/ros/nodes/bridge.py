@@ -1,5 +1,6 @@
 """Carries Gazebo's clock, poses and scans to ROS and commands back, where there is no ros_gz."""
 
+import ctypes
 import math
 import threading
 import time
@@ -22,6 +23,8 @@ from safe_dist_cbf.ros.adapters.node import Node, reliable
 from safe_dist_cbf.scenario.model import Scenario
 
 _LONGEST_SILENCE = 0.1  # Real seconds, or a watchdog would take a slow clock for a dead one.
+# As in ros_gz. With a history of 1, Fast DDS sends every reader a heartbeat after each message.
+_HISTORY = 10
 
 
 def serve(node: Node, scenario: Scenario, gz: Any) -> None:
@@ -54,19 +57,25 @@ class _Gazebo:
     def __init__(self, node: Node, gz: Any) -> None:
         self._node, self.gz = node, gz
         self.transport = gz.Node()
-        self.lock = threading.Lock()
+        self.lock, self._thread = threading.Lock(), threading.local()
 
     def subscribe(self, gz_class: Any, topic: str, callback: Callable[[Any], None]) -> None:
         def locked(message: Any) -> None:
+            self._keep_thread_state()
             with self.lock:
                 callback(message)
 
         self.transport.subscribe(gz_class, topic, locked)
 
+    def _keep_thread_state(self) -> None:
+        """Or the bindings make and free Python's state for their thread at every message."""
+        if not hasattr(self._thread, "kept"):
+            self._thread.kept = ctypes.pythonapi.PyGILState_Ensure()
+
     def forward(
         self, gz_class: Any, ros_class: Any, topic: str, convert: Callable[[Any], Any]
     ) -> None:
-        publisher = self._node.outlet(ros_class, topic, reliable())
+        publisher = self._node.outlet(ros_class, topic, reliable(_HISTORY))
         self.subscribe(gz_class, topic, lambda source: publisher.publish(convert(source)))
 
 
@@ -100,7 +109,7 @@ class _Clock:
 
     def __init__(self, node: Node, scenario: Scenario, bases: list[_Base]) -> None:
         self._bases = bases
-        self._publisher = node.outlet(Clock, "/clock", reliable())
+        self._publisher = node.outlet(Clock, "/clock", reliable(_HISTORY))
         self._period, self._step = bridge.pose_period(scenario), bridge.physics_step(scenario)
         self._time, self._round, self._sent = 0.0, math.nan, 0.0
 
