@@ -13,21 +13,21 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 import rclpy
-from builtin_interfaces.msg import Time
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.exceptions import ParameterException
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
+from rosgraph_msgs.msg import Clock
 
 from safe_dist_cbf.errors import InputError
 from safe_dist_cbf.ros.adapters import cdr
+from safe_dist_cbf.ros.adapters.simulated_clock import SimulatedClock
 from safe_dist_cbf.ros.lifetime import Lifetime
 
 _SERVICE_PERIOD = 0.2
 _LONGEST_SLEEP = 0.05
-_CLOCKS_AWAITED = 2
 _ROUNDING = 1e-3
 _CLOSING_SECONDS = 10
 
@@ -106,9 +106,8 @@ class Node:
         self._defaults: dict[str, float | str] = {}
         self.simulated = self.ros.get_parameter("use_sim_time").value is True
         # So far the only subscription is the one that rclpy makes for use_sim_time.
-        self._clock = Inlet(next(iter(self.ros.subscriptions)), raw=True) if self.simulated else None
-        self._simulated_stamp, self._simulated_now = (0, 0), math.nan
-        self._clock_moved, self._clock_step, self._pace = time.monotonic(), 0.0, 1.0
+        self._clock_inlets = [Inlet(each, raw=True) for each in self.ros.subscriptions]
+        self._clock = SimulatedClock()
         self._wait_sets: dict[int, Any] = {}
         self._matches: dict[Any, Any] = {}
         self._served = 0.0
@@ -133,7 +132,7 @@ class Node:
         return self.ros.create_publisher(message_type, topic, qos)
 
     def subscribers(self, topic: str) -> frozenset[str]:
-        """The ids of an absolute topic's subscribers. This is slow, and rclpy's own query slower."""
+        """The ids of an absolute topic's subscribers. Slow, though less so than rclpy's own."""
         query = rclpy_implementation.rclpy_get_subscriptions_info_by_topic
         endpoints = query(self.ros.handle, topic, False)
         return frozenset(bytes(endpoint["endpoint_gid"]).hex() for endpoint in endpoints)
@@ -151,27 +150,24 @@ class Node:
 
     def now(self) -> float:
         """Seconds on the steady clock, or on /clock, where it is NaN until that is heard."""
-        if self._clock is None:
+        if not self.simulated:
             return time.monotonic()
-        for data, arrival, _ in self._clock.drain():
-            stamp = cdr.read_clock(data)
-            if stamp and (now := stamp[0] + stamp[1] * 1e-9) != self._simulated_now:
-                if now > self._simulated_now and arrival > self._clock_moved:
-                    self._clock_step = now - self._simulated_now
-                    self._pace = self._clock_step / (arrival - self._clock_moved)
-                self._simulated_stamp, self._simulated_now = stamp, now
-                self._clock_moved = arrival
-        return self._simulated_now
+        for data, arrival, _ in self._clock_inlets[0].drain():
+            if stamp := cdr.read_clock(data):
+                self._clock.hear(stamp, arrival)
+        return self._clock.now
 
     def paused_for(self) -> float:
         """For how many real seconds /clock has stood still or been silent."""
-        return time.monotonic() - self._clock_moved if self.simulated else 0.0
+        return self._clock.paused_for() if self.simulated else 0.0
 
     def stamp(self) -> Any:
         """ROS time, for a header."""
-        if self.simulated:
-            return Time(sec=self._simulated_stamp[0], nanosec=self._simulated_stamp[1])
-        return self.ros.get_clock().now().to_msg()
+        if not self.simulated:
+            return self.ros.get_clock().now().to_msg()
+        stamp = Clock().clock
+        stamp.sec, stamp.nanosec = self._clock.stamp
+        return stamp
 
     def beats(self, period: float, phase: float = 0.0) -> Iterator[bool]:
         """True once in each `period` of `now`, and False often enough to notice a paused clock.
@@ -207,18 +203,15 @@ class Node:
 
     def _sleep_until(self, moment: float) -> None:
         """Or for a short while, if that is further off."""
-        if self._clock is None:
+        if not self.simulated:
             time.sleep(min(max(moment - self.now(), 0.0), _LONGEST_SLEEP))
             return
         give_up = time.monotonic() + _LONGEST_SLEEP
-        while not self._simulated_now >= moment and (left := give_up - time.monotonic()) > 0:
-            # /clock may come at 1 kHz, so sleep if many must pass first. A slow one may recover.
-            ahead = moment - self._simulated_now
-            sleep = ahead / max(self._pace, 1.0) - self.paused_for()
-            if sleep > 0 and ahead > _CLOCKS_AWAITED * self._clock_step:
+        while not self._clock.now >= moment and (left := give_up - time.monotonic()) > 0:
+            if sleep := self._clock.sleep_before(moment):
                 time.sleep(min(sleep, left))
             else:
-                self.wait([self._clock])
+                self.wait(self._clock_inlets)
             self.now()
 
     def declare(self, name: str, default: float | str, description: str) -> None:

@@ -9,7 +9,6 @@ from collections.abc import Callable
 from typing import Any
 
 from geometry_msgs.msg import Twist as TwistMessage
-from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import LaserScan
 
@@ -31,10 +30,11 @@ def serve(node: Node, scenario: Scenario, gz: Any) -> None:
     """`gz` is what `Bindings.load` returns."""
     gazebo = _Gazebo(node, gz)
     bases = [_Base(gazebo, robot) for robot in scenario.robots]
+    odometry = messages.pose_class("odometry")
     try:
         gazebo.subscribe(gz.Clock, "/clock", _Clock(node, scenario, bases).step)
         for robot in scenario.robots:
-            gazebo.forward(gz.Odometry, Odometry, bridge.pose_topic(robot), _odometry_of(robot))
+            gazebo.forward(gz.Odometry, odometry, bridge.pose_topic(robot), _odometry_of(robot))
             for scan in bridge.scanners(scenario):
                 gazebo.forward(gz.LaserScan, LaserScan, robot.resolve(scan.topic), _scan)
         # Only the newest command is kept, so that none waits in a queue on a busy computer.
