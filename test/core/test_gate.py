@@ -11,7 +11,7 @@ from benchmarks import clearance, formation, hostile
 from benchmarks.safeguards import REMOVALS
 from safe_dist_cbf import Request, State, Twist
 from safe_dist_cbf.controller.allocation.constraints import Constraints
-from safe_dist_cbf.controller.allocation.relief import Relief
+from safe_dist_cbf.controller.allocation.team_row import TeamRow
 
 SLUGGISH = {"command_delay": 0.1, "command_lag": 0.15, "max_turn_accel": 4, "heading_error": 0.05}
 # Unsafe seeds that `python -m benchmarks.hostile --without` found, to save searching.
@@ -78,21 +78,19 @@ def test_a_sluggish_base_rests_close_to_things_and_takes_a_narrow_door(base):
 
 @pytest.mark.parametrize(("law", "most"), [("sign", 1.10), ("edge", 1.05)])
 def test_the_demo_runs_at_the_central_optimum_with_no_help(law, most):
-    relieved = []
+    relieve, relieved = TeamRow._relieve, []
 
-    def watched(method):
-        def call(*arguments):
-            relieved.append(method(*arguments))
-            return relieved[-1]
+    def watched(row, relief, *arguments):
+        before = row.wanted()
+        relieve(row, relief, *arguments)
+        relieved.append(bool(row.wanted() != before or relief.relayed))
 
-        return patch.object(Relief, method.__name__, call)
-
-    with watched(Relief.starved), watched(Relief.surplus):
+    with patch.object(TeamRow, "_relieve", watched):
         result = formation.measure(f"coordination.law={law}")
     assert result.cost_ratio <= most
     assert result.spread < 0.1
     assert result.arrival_time <= 36
-    assert not any(relieved)
+    assert set(relieved) == {False}
 
 
 def test_a_request_that_is_too_fast_keeps_its_arc():
