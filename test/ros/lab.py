@@ -13,8 +13,9 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
+from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
-from rclpy.qos import qos_profile_sensor_data
+from rclpy.qos import ReliabilityPolicy, qos_profile_sensor_data
 from rclpy.time import Time
 from ros.programs import wait_for
 
@@ -69,10 +70,21 @@ class Lab:
         wait_for(lambda: any(words in status.message for status in self.statuses[robot][seen:]))
 
     def publish(self, topic, message, listeners=1):
-        if topic not in self._publishers:
+        """Publish once, from the publisher that was last used on `topic`, or else a new one.
+
+        A subscriber drops what comes before it has discovered the publisher, and only a reliable
+        one asks for it again. So a best-effort one must first have been seen to hear a `repeat`.
+        """
+        new = topic not in self._publishers
+        if new:
             self._publishers[topic] = self.node.create_publisher(type(message), topic, 10)
-        wait_for(lambda: self._publishers[topic].get_subscription_count() >= listeners)
-        self._publishers[topic].publish(message)
+        publisher = self._publishers[topic]
+        wait_for(lambda: publisher.get_subscription_count() >= listeners)
+        publisher.publish(message)
+        if new:
+            for each in self.node.get_subscriptions_info_by_topic(topic):
+                assert each.qos_profile.reliability == ReliabilityPolicy.RELIABLE, each.node_name
+            wait_for(lambda: publisher.wait_for_all_acked(Duration()))
 
     def repeat(self, topic, make_message):
         """Publish best effort at 20 Hz, until the timer that this returns is cancelled.
@@ -83,7 +95,7 @@ class Lab:
             self._repeats[topic].cancel()
         publisher = self.node.create_publisher(type(make_message()), topic, qos_profile_sensor_data)
         timer = self.node.create_timer(0.05, lambda: publisher.publish(make_message()))
-        self._repeats[topic] = timer
+        self._publishers[topic], self._repeats[topic] = publisher, timer
         return timer
 
     def listen(self, message_class, topic):

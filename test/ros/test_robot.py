@@ -235,7 +235,7 @@ def test_silence_is_explained(start, lab, tmp_path):
     wrong = StandIn(lab, "/a", (0, 0), turtlebot=True, pose_class=PoseStamped)
     lab.await_words("a", "/a/odom is published as geometry_msgs/msg/PoseStamped")
     lab.await_words("a", "/a/cmd_vel is read as geometry_msgs/msg/TwistStamped")
-    lab.publish("/a/cmd_vel", TwistStamped())
+    lab.node.create_publisher(TwistStamped, "/a/cmd_vel", 1)
     lab.await_words("a", "lab also publishes on /a/cmd_vel")
 
     StandIn(lab, "/b", (0, 2))
