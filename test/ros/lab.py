@@ -64,10 +64,16 @@ class Lab:
 
     def await_state(self, state, *robots, seconds=60):
         wait_for(lambda: all(self.value(robot, "state") == state for robot in robots), seconds)
+        self._catch_up()
 
     def await_words(self, robot, words):
         seen = len(self.statuses[robot])
         wait_for(lambda: any(words in status.message for status in self.statuses[robot][seen:]))
+        self._catch_up()
+
+    def _catch_up(self):
+        """A command that came just before a status may be handled just after it."""
+        wait_for(self._executor.create_task(lambda: None).done)
 
     def publish(self, topic, message, listeners=1):
         """Publish once, from the publisher that was last used on `topic`, or else a new one.
